@@ -1,7 +1,7 @@
 import { branchOf, ChosenBranch } from './datum/branches.js';
 import type { Codec } from './datum/codec.js';
 import type { AnyClass } from './datum/shape.js';
-import { AvroError, show } from './errors.js';
+import { invalidArgument, show } from './errors.js';
 import { codecFor, type CodecOptions } from './reflect/codecs.js';
 import {
   defineClass,
@@ -108,8 +108,7 @@ function classOf(instance: unknown): object {
     return (Object.getPrototypeOf(instance) as object).constructor;
   }
   const advice = 'for any other value, use Avro.codec(type).encode(value)';
-  throw new AvroError(
-    'INVALID_ARGUMENT',
+  throw invalidArgument(
     `expected an instance of a @Record class, got ${show(instance)}; ${advice}`,
   );
 }

@@ -95,9 +95,20 @@ export function locate(
   return new AvroError(code, messageOf(error), { path, offset, cause: error });
 }
 
+/** The same failure in other words, and with no offset: the caller's own place says more. */
+export function reworded(error: AvroError, reword: (reason: string) => string): AvroError {
+  const { code, reason, path, cause } = error;
+  return new AvroError(code, reword(reason), { path, cause });
+}
+
 /** The text of anything thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** The error for a call or a command line that cannot be followed. */
+export function invalidArgument(reason: string): AvroError {
+  return new AvroError('INVALID_ARGUMENT', reason);
 }
 
 /** The error for a value of the wrong kind: `expected int, got "x"`. */

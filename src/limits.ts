@@ -1,4 +1,5 @@
-import { AvroError, listOf, show } from './errors.js';
+import { checkObject } from './arguments.js';
+import { AvroError, invalidArgument, listOf, show } from './errors.js';
 
 /** Bounds on what input may cost. */
 export interface Limits {
@@ -33,18 +34,17 @@ const SUBJECTS: Record<keyof Limits, (limit: number) => string> = {
 /** The defaults, with a user's own limits checked and laid over them. */
 export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limits> {
   if (given === undefined || given === DEFAULT_LIMITS) return DEFAULT_LIMITS;
-  if (typeof given !== 'object' || given === null)
-    throw new AvroError('INVALID_ARGUMENT', `limits must be an object, got ${show(given)}`);
+  checkObject('limits', given);
   const limits = { ...DEFAULT_LIMITS };
   for (const [name, limit] of Object.entries(given)) {
     if (!Object.hasOwn(limits, name)) {
       const known = listOf(Object.keys(limits));
-      throw new AvroError('INVALID_ARGUMENT', `unknown limit ${show(name)}; use ${known}`);
+      throw invalidArgument(`unknown limit ${show(name)}; use ${known}`);
     }
     if (limit === undefined) continue;
     if (typeof limit !== 'number' || !(limit >= 0)) {
       const reason = `limits.${name} must be a number of 0 or more, got ${show(limit)}`;
-      throw new AvroError('INVALID_ARGUMENT', reason);
+      throw invalidArgument(reason);
     }
     limits[name as keyof Limits] = limit;
   }
@@ -55,4 +55,9 @@ export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limi
 export function limitExceeded(name: keyof Limits, limit: number, offset?: number): AvroError {
   const reason = `${SUBJECTS[name](limit)}; raise limits.${name} to allow it`;
   return new AvroError('LIMIT_EXCEEDED', reason, { offset });
+}
+
+/** Throws unless a record, array or map may start inside `depth` others. */
+export function checkDepth(depth: number, maxDepth: number): void {
+  if (depth >= maxDepth) throw limitExceeded('depth', maxDepth);
 }

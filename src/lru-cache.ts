@@ -20,10 +20,6 @@ export class LruCache<Key, Value> {
     return value;
   }
 
-  delete(key: Key): void {
-    this.entries.delete(key);
-  }
-
   clear(): void {
     this.entries.clear();
   }

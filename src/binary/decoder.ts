@@ -1,7 +1,7 @@
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../limits.js';
 import { narrowInteger } from '../schema/json.js';
-import { copyOf, isBytes, hasNativeText } from './bytes.js';
+import { copyOf, hasNativeText, isBytes } from './bytes.js';
 import {
   badLength,
   endsEarly,
@@ -58,7 +58,7 @@ export class BinaryDecoder {
 
   constructor(bytes: Uint8Array, options: BinaryDecoderOptions = {}) {
     if (!isBytes(bytes)) {
-      throw new AvroError('INVALID_ARGUMENT', `expected bytes (a Uint8Array), got ${show(bytes)}`);
+      throw invalidArgument(`expected bytes (a Uint8Array), got ${show(bytes)}`);
     }
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -81,7 +81,7 @@ export class BinaryDecoder {
   seek(position: number): void {
     if (!Number.isInteger(position) || position < 0 || position > this.end) {
       const reason = `cannot seek to ${show(position)}: the input has ${this.end} bytes`;
-      throw new AvroError('INVALID_ARGUMENT', reason);
+      throw invalidArgument(reason);
     }
     this.cursor = position;
     this.windowEnd = 0;
@@ -260,7 +260,7 @@ export class BinaryDecoder {
   /** Moves past `size` bytes: a fixed, a boolean (1), a float (4) or a double (8). */
   skip(size: number): void {
     if (!Number.isInteger(size) || size < 0) {
-      throw new AvroError('INVALID_ARGUMENT', `expected a number of bytes, got ${show(size)}`);
+      throw invalidArgument(`expected a number of bytes, got ${show(size)}`);
     }
     this.advance(size);
   }

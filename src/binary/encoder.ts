@@ -1,4 +1,4 @@
-import { AvroError, mismatch, show } from '../errors.js';
+import { AvroError, invalidArgument, mismatch, show } from '../errors.js';
 import { isBytes, viewOf } from './bytes.js';
 import { encodeUtf8, hasLoneSurrogate, utf8Room, type InvalidText } from './text.js';
 import { putAscii } from './utf8.js';
@@ -10,7 +10,7 @@ export interface BinaryEncoderOptions {
 }
 
 /** Results are views into slabs of this size, because allocating costs more than encoding. */
-export const SLAB_SIZE = 64 * 1024;
+const SLAB_SIZE = 64 * 1024;
 /** A new encoder starts small, and doubles its slabs as it is used. */
 const FIRST_SLAB_SIZE = 256;
 /** Up to this length, copying ASCII in a loop beats the call into the runtime's UTF-8 encoder. */
@@ -55,7 +55,7 @@ export class BinaryEncoder {
   seek(position: number): void {
     if ((position | 0) !== position || position < 0 || position > this.position) {
       const reason = `cannot seek to ${show(position)}: ${this.position} bytes are written`;
-      throw new AvroError('INVALID_ARGUMENT', reason);
+      throw invalidArgument(reason);
     }
     this.cursor = this.start + position;
   }

@@ -57,11 +57,6 @@ export async function working<T>(place: string, work: () => T | Promise<T>): Pro
   }
 }
 
-/** A command line that cannot be followed. */
-export function usageError(reason: string): AvroError {
-  return new AvroError('INVALID_ARGUMENT', reason);
-}
-
 export function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }

@@ -1,9 +1,8 @@
+import type { Command } from 'commander';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Command } from 'commander';
-import { AvroError } from '../errors.js';
+import { AvroError, invalidArgument } from '../errors.js';
 import { attempt, hasSystemCode } from '../file/node-files.js';
-import { usageError } from './failure.js';
 import type { Io } from './io.js';
 import { note, plural } from './output.js';
 
@@ -43,7 +42,7 @@ export async function updateFiles(
   isCurrent = (found: string, wanted: string): boolean => found === wanted,
 ): Promise<void> {
   if (/\.([cm]?ts|avsc)$/.test(out))
-    throw usageError(`--out takes a folder, and ${out} looks like a file`);
+    throw invalidArgument(`--out takes a folder, and ${out} looks like a file`);
   let staleCount = 0;
   for (const [name, text] of files) {
     const path = join(out, name);

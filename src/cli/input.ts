@@ -1,10 +1,9 @@
 import { open } from 'node:fs/promises';
 import { concatBytes, startsWith } from '../binary/bytes.js';
 import { FILE_MAGIC } from '../binary/magic.js';
-import { AvroError, messageOf } from '../errors.js';
+import { AvroError, invalidArgument, messageOf } from '../errors.js';
 import { attempt } from '../file/node-files.js';
 import { lookAhead } from '../load/look-ahead.js';
-import { usageError } from './failure.js';
 import type { Io } from './io.js';
 
 /** A file or standard input, read once from its start. */
@@ -28,7 +27,7 @@ export function nameOf(argument: string): string {
 
 /** Standard input, which only one argument can have. */
 export function takeStdin(io: Io): AsyncIterable<Uint8Array> {
-  if (stdinTaken.has(io)) throw usageError('standard input can be read only once; use a file');
+  if (stdinTaken.has(io)) throw invalidArgument('standard input can be read only once; use a file');
   stdinTaken.add(io);
   return io.stdin;
 }

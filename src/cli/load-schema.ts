@@ -1,6 +1,6 @@
-import { dirname } from 'node:path';
 import type { Command } from 'commander';
-import { AvroError } from '../errors.js';
+import { dirname } from 'node:path';
+import { AvroError, invalidArgument } from '../errors.js';
 import type { Catalog, Selection } from '../load/catalog.js';
 import { jsonDocument, type SchemaDocument } from '../load/document.js';
 import { Loader } from '../load/loader.js';
@@ -12,7 +12,6 @@ import { typesWithin } from '../schema/compare.js';
 import { createSchema, NO_PROPS } from '../schema/create.js';
 import type { Schema, UnionSchema } from '../schema/model.js';
 import { isPrimitiveName } from '../schema/names.js';
-import { usageError } from './failure.js';
 import { addLimitFlags, limitsOf, type LimitFlags } from './flags.js';
 import { withInput, type Input } from './input.js';
 import type { Io } from './io.js';
@@ -118,7 +117,7 @@ async function select(argument: string, loader: Loader, io: Io): Promise<Selecti
   }
   const { path, typeName } = await targetOf(argument);
   if (/\.[cm]?[jt]sx?$/.test(path)) {
-    throw usageError(
+    throw invalidArgument(
       `${path} is a module; write its schemas with \`avroclass reflect\`, and pass those`,
     );
   }

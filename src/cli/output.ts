@@ -1,5 +1,5 @@
+import { invalidArgument } from '../errors.js';
 import { attempt } from '../file/node-files.js';
-import { usageError } from './failure.js';
 import type { Io } from './io.js';
 
 /** Writes to standard output, and resolves once it has been taken. */
@@ -26,7 +26,7 @@ export const CLEAR_LINE = '\r\x1b[K';
 
 /** Throws if binary output would go to a terminal. */
 export function checkBinaryOutput(io: Io, advice: string): void {
-  if (io.stdout.isTTY) throw usageError(`binary data is not written to a terminal; ${advice}`);
+  if (io.stdout.isTTY) throw invalidArgument(`binary data is not written to a terminal; ${advice}`);
 }
 
 /** `1 record`, `1,200 records`. */

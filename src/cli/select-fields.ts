@@ -2,13 +2,12 @@ import { BinaryDecoder } from '../binary/decoder.js';
 import { BinaryEncoder } from '../binary/encoder.js';
 import { minimumSize } from '../datum/sizes.js';
 import { Skippers } from '../datum/skip.js';
-import { listOf, show } from '../errors.js';
+import { invalidArgument, listOf, show } from '../errors.js';
 import type { ReadRecord } from '../file/block-decoder.js';
 import type { Limits } from '../limits.js';
 import { createSchema } from '../schema/create.js';
 import type { ArraySchema, RecordSchema, Schema, UnionSchema } from '../schema/model.js';
 import { describeSchema } from '../schema/names.js';
-import { usageError } from './failure.js';
 
 /** A narrower schema, and how a datum of the whole one becomes a datum of it. */
 interface Selection {
@@ -44,7 +43,7 @@ class Selector {
     if (schema.type === 'record') return this.record(schema, paths);
     if (schema.type === 'array') return this.array(schema, paths);
     if (schema.type === 'union') return this.union(schema, paths);
-    throw usageError(`--fields: ${describeSchema(schema)} has no field ${show(paths[0])}`);
+    throw invalidArgument(`--fields: ${describeSchema(schema)} has no field ${show(paths[0])}`);
   }
 
   private record(record: RecordSchema, paths: readonly string[]): Selection {
@@ -54,7 +53,7 @@ class Selector {
     const chosen = [...new Set(paths.map(nameIn))].map((name) => {
       const index = names.indexOf(name);
       if (index < 0)
-        throw usageError(
+        throw invalidArgument(
           `--fields: ${record.name} has no field ${show(name)}; use ${listOf(names)}`,
         );
       const field = record.fields[index];

@@ -1,10 +1,10 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { invalidArgument } from '../errors.js';
 import { FILE_CODECS, type FileCodec } from '../file/codecs/index.js';
 import { CODEC_KEY, SCHEMA_KEY } from '../file/header.js';
 import { completing, openWriter } from '../file/write-records.js';
 import type { DataFileWriter } from '../file/writer.js';
 import type { Schema } from '../schema/model.js';
-import { usageError } from './failure.js';
 import { limitsOf, parseInteger, parseSize, type LimitFlags } from './flags.js';
 import type { Io } from './io.js';
 import { checkBinaryOutput, print } from './output.js';
@@ -53,7 +53,7 @@ export async function writeContainer(
 ): Promise<number> {
   const { output, codec = model.codec, level, blockSize, append } = flags;
   if (output === '-') {
-    if (append) throw usageError('standard output cannot be appended to; give -o a file');
+    if (append) throw invalidArgument('standard output cannot be appended to; give -o a file');
     checkBinaryOutput(io, 'redirect it, or give -o a file');
   }
   const target = output === '-' ? (chunk: Uint8Array) => print(io, chunk) : output;

@@ -1,7 +1,6 @@
-import { checkChoice } from '../datum/settings.js';
-import { AvroError, show } from '../errors.js';
+import { checkChoice, checkKeys } from '../arguments.js';
+import { AvroError, invalidArgument, show } from '../errors.js';
 import { SchemaSet, type SchemaSource } from '../load/schema-set.js';
-import { checkKeys } from '../reflect/options.js';
 import { isSchema } from '../schema/create.js';
 import { isArray } from '../schema/json.js';
 import type { Schema } from '../schema/model.js';
@@ -61,7 +60,7 @@ function resolveOptions(options: GenerateOptions): Required<GenerateOptions> {
   checkChoice('enums', enums, ['enum', 'union']);
   if (!Number.isInteger(printWidth) || printWidth < 1) {
     const reason = `the print width must be a whole number of 1 or more, got ${show(printWidth)}`;
-    throw new AvroError('INVALID_ARGUMENT', reason);
+    throw invalidArgument(reason);
   }
   return { longs, enums, printWidth };
 }

@@ -16,6 +16,8 @@ import type { Access, ClassShape, FieldShape, Model, Shape } from './shape.js';
 
 const PLAIN: Shape = {};
 
+export const REPEATED_ITEM = 'the array repeats an item, which a Set would lose';
+
 const SET_CONVERSION: Conversion = {
   expected: 'a Set',
   accepts: (value) => value instanceof Set,
@@ -26,7 +28,7 @@ const SET_CONVERSION: Conversion = {
   fromRaw(raw) {
     const set = new Set(raw as unknown[]);
     if (set.size === (raw as unknown[]).length) return set;
-    throw new AvroError('INVALID_DATA', 'the array repeats an item, which a Set would lose');
+    throw new AvroError('INVALID_DATA', REPEATED_ITEM);
   },
 };
 

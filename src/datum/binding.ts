@@ -95,11 +95,6 @@ export const WRITE_METHODS = {
   string: 'writeString',
 } as const;
 
-/** The binding under all conversions. */
-export function rawBinding(binding: Binding): Exclude<Binding, ConvertedBinding> {
-  return binding.kind === 'converted' ? rawBinding(binding.raw) : binding;
-}
-
 export function getField(record: object, { access, property }: Property): unknown {
   return access ? access.get(record) : (record as Record<string, unknown>)[property];
 }

@@ -1,9 +1,10 @@
+import { checkChoice } from '../arguments.js';
 import { concatBytes, equalBytes, isBytes, startsWith, toHex } from '../binary/bytes.js';
 import { BinaryDecoder } from '../binary/decoder.js';
 import { BinaryEncoder } from '../binary/encoder.js';
 import { framingHint, SINGLE_OBJECT_MAGIC } from '../binary/magic.js';
 import { byteCount } from '../binary/read-errors.js';
-import { AvroError, locate, show } from '../errors.js';
+import { AvroError, invalidArgument, locate, reworded, show } from '../errors.js';
 import type { Schema } from '../schema/model.js';
 import { describeSchema } from '../schema/names.js';
 import { bind } from './bind.js';
@@ -13,7 +14,7 @@ import { DatumWriter } from './datum-writer.js';
 import { parseDataJson, writeJson } from './json/from-json.js';
 import { jsonPrinter } from './json/to-json.js';
 import { borrowDecoder, borrowEncoder, giveBackDecoder, giveBackEncoder } from './scratch.js';
-import { checkChoice, type Settings } from './settings.js';
+import { type Settings } from './settings.js';
 import type { Model } from './shape.js';
 import { findProblems } from './validate.js';
 
@@ -82,7 +83,7 @@ export class Codec<T = unknown> {
     const room = target.length - offset;
     if (bytes.length > room) {
       const reason = `the value takes ${byteCount(bytes.length)}, and the target has room for ${room}`;
-      throw new AvroError('INVALID_ARGUMENT', reason);
+      throw invalidArgument(reason);
     }
     target.set(bytes, offset);
     return offset + bytes.length;
@@ -111,7 +112,7 @@ export class Codec<T = unknown> {
       binding.class?.objection(target)
     ) {
       const reason = `cannot decode ${describeSchema(this.schema)} into ${show(target)}; it takes a record with declared fields, and an instance of it`;
-      throw new AvroError('INVALID_ARGUMENT', reason);
+      throw invalidArgument(reason);
     }
     const source = this.decode(bytes) as object;
     for (const property of binding.class?.properties ?? binding.fields) {
@@ -136,8 +137,7 @@ export class Codec<T = unknown> {
 
   /** The value of JSON text. An absent field takes its default, and an unknown one is an error. */
   decodeJson(text: string, options?: JsonOptions): T {
-    if (typeof text !== 'string')
-      throw new AvroError('INVALID_ARGUMENT', `expected JSON text, got ${show(text)}`);
+    if (typeof text !== 'string') throw invalidArgument(`expected JSON text, got ${show(text)}`);
     const { limits, replacesInvalidText } = this.settings;
     const input = { dialect: formatOf(options), maxDepth: limits.depth };
     const output = new BinaryEncoder({ invalidText: replacesInvalidText ? 'replace' : 'error' });
@@ -146,8 +146,7 @@ export class Codec<T = unknown> {
       return this.decode(output.finish());
     } catch (error) {
       // The offset would be into bytes that the caller never saw.
-      const { code, reason, path, cause } = error as AvroError;
-      throw new AvroError(code, reason, { path, cause });
+      throw reworded(error as AvroError, (reason) => reason);
     }
   }
 
@@ -233,7 +232,7 @@ export class Codec<T = unknown> {
   private findWriter(fingerprint: Uint8Array, store: SchemaFinder | undefined): Schema {
     const matches = (schema: Schema): boolean => equalBytes(schema.fingerprint(), fingerprint);
     if (store !== undefined && (Array.isArray(store) || typeof store?.find !== 'function')) {
-      throw new AvroError('INVALID_ARGUMENT', `expected a SchemaStore, got ${show(store)}`);
+      throw invalidArgument(`expected a SchemaStore, got ${show(store)}`);
     }
     const found = store?.find(fingerprint) ?? [this.reader.writerSchema, this.schema].find(matches);
     if (found) return found;
@@ -248,13 +247,9 @@ function formatOf(options: JsonOptions | undefined): 'avro' | 'plain' {
 }
 
 function checkOffset(bytes: Uint8Array, offset: number): void {
-  if (!isBytes(bytes))
-    throw new AvroError('INVALID_ARGUMENT', `expected bytes (a Uint8Array), got ${show(bytes)}`);
+  if (!isBytes(bytes)) throw invalidArgument(`expected bytes (a Uint8Array), got ${show(bytes)}`);
   if (!Number.isInteger(offset) || offset < 0 || offset > bytes.length) {
-    throw new AvroError(
-      'INVALID_ARGUMENT',
-      `the offset ${show(offset)} is not within ${byteCount(bytes.length)}`,
-    );
+    throw invalidArgument(`the offset ${show(offset)} is not within ${byteCount(bytes.length)}`);
   }
 }
 

@@ -1,5 +1,6 @@
+import { checkChoice } from '../arguments.js';
 import type { InvalidText } from '../binary/text.js';
-import { AvroError, listOf, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { resolveLimits, type Limits } from '../limits.js';
 import { checkDefinition, type LogicalTypeDefinition } from '../logical/custom.js';
 import { isArray } from '../schema/json.js';
@@ -45,7 +46,7 @@ export function resolveSettings(options: ValueOptions = {}): Settings {
   for (const [name, value] of Object.entries(options) as [string, unknown][]) {
     // A misspelt option, or a schema passed as the options, would otherwise change results silently.
     if (!Object.hasOwn(CHOICES, name))
-      throw new AvroError('INVALID_ARGUMENT', `unknown option ${show(name)}${adviceFor(name)}`);
+      throw invalidArgument(`unknown option ${show(name)}${adviceFor(name)}`);
     if (name !== 'logicalTypes' || !isArray(value)) checkChoice(name, value, CHOICES[name]);
   }
   const custom = typeof options.logicalTypes === 'object' ? [...options.logicalTypes] : [];
@@ -71,17 +72,6 @@ const FOREIGN_OPTIONS: [RegExp, string][] = [
 function adviceFor(name: string): string {
   const meant = FOREIGN_OPTIONS.find(([pattern]) => pattern.test(name))?.[1];
   return meant ? `; use ${meant}` : '';
-}
-
-/** Throws unless an option is absent or one of its choices. */
-export function checkChoice(
-  name: string,
-  value: unknown,
-  choices: readonly unknown[] | undefined,
-): void {
-  if (value === undefined || !choices || choices.includes(value)) return;
-  const reason = `${name} must be ${listOf(choices.map(show))}, got ${show(value)}`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
 }
 
 /** Settings under which decoding and encoding again keeps every branch, digit and key as it was. */

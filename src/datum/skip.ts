@@ -1,5 +1,5 @@
 import type { BinaryDecoder } from '../binary/decoder.js';
-import { limitExceeded } from '../limits.js';
+import { checkDepth } from '../limits.js';
 import type { RecordSchema, Schema } from '../schema/model.js';
 import { emptyFieldCount, minimumSize } from './sizes.js';
 
@@ -65,9 +65,4 @@ export class Skippers {
     for (const field of schema.fields) fields.push(this.of(field.type));
     return skip;
   }
-}
-
-/** Throws unless a record, array or map may start inside `depth` others. */
-export function checkDepth(depth: number, maxDepth: number): void {
-  if (depth >= maxDepth) throw limitExceeded('depth', maxDepth);
 }

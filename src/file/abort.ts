@@ -1,4 +1,4 @@
-import { AvroError, messageOf, show } from '../errors.js';
+import { AvroError, invalidArgument, messageOf, show } from '../errors.js';
 
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw abortError(signal);
@@ -7,7 +7,7 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
 /** Throws if the option is not a signal (often it is the controller), or has aborted already. */
 export function checkSignal(signal: AbortSignal | undefined): void {
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
-    throw new AvroError('INVALID_ARGUMENT', `signal must be an AbortSignal, got ${show(signal)}`);
+    throw invalidArgument(`signal must be an AbortSignal, got ${show(signal)}`);
   }
   throwIfAborted(signal);
 }

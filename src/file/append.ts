@@ -1,6 +1,6 @@
 import { equalBytes } from '../binary/bytes.js';
 import type { Model } from '../datum/shape.js';
-import { AvroError } from '../errors.js';
+import { AvroError, invalidArgument } from '../errors.js';
 import type { Limits } from '../limits.js';
 import { align } from '../reflect/align.js';
 import { sameEncoding } from '../schema/compare.js';
@@ -18,10 +18,7 @@ export async function inspectForAppend(
   try {
     const { header, size, cursor } = reader;
     if (size === undefined)
-      throw new AvroError(
-        'INVALID_ARGUMENT',
-        `cannot append to ${String(path)}, which is not a regular file`,
-      );
+      throw invalidArgument(`cannot append to ${String(path)}, which is not a regular file`);
     await cursor.moveTo(size - SYNC_SIZE);
     if (equalBytes(await cursor.peek(SYNC_SIZE), header.syncMarker)) return { header, size };
     const reason = `cannot append to ${String(path)}: its last block is torn; run \`avroclass repair\` on it first`;

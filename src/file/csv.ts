@@ -2,7 +2,7 @@ import type { BinaryDecoder } from '../binary/decoder.js';
 import { parseDataJson } from '../datum/json/from-json.js';
 import { JsonPrinters } from '../datum/json/to-json.js';
 import { finishTrail, within } from '../datum/trail.js';
-import { AvroError } from '../errors.js';
+import { invalidArgument } from '../errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits.js';
 import { builtInLogicalType } from '../logical/built-in.js';
 import type { Schema } from '../schema/model.js';
@@ -38,7 +38,7 @@ export function csvColumns(schema: Schema): readonly CsvColumn[] {
   if (schema.type !== 'record') return [{ name: 'value', type: schema }];
   if (schema.fields.length > 0) return schema.fields;
   const reason = `${schema.name} has no fields, so CSV has no columns for it; use JSON`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
+  throw invalidArgument(reason);
 }
 
 /**

@@ -1,6 +1,6 @@
 import { concatBytes, startsWith } from '../binary/bytes.js';
 import { BinaryDecoder } from '../binary/decoder.js';
-import { AvroError } from '../errors.js';
+import { AvroError, invalidArgument } from '../errors.js';
 import { untilAborted } from './abort.js';
 import type { Source } from './source.js';
 
@@ -81,10 +81,7 @@ export class Cursor {
       return;
     }
     if (position < this.position) {
-      throw new AvroError(
-        'INVALID_ARGUMENT',
-        'a stream cannot go back; open a path, bytes or a Blob to seek',
-      );
+      throw invalidArgument('a stream cannot go back; open a path, bytes or a Blob to seek');
     }
     do this.drop(Math.min(this.buffered, position - this.position));
     while (this.position < position && (await this.fetch(0)));

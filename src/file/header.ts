@@ -2,7 +2,7 @@ import { copyOf, isBytes, startsWith } from '../binary/bytes.js';
 import { BinaryEncoder } from '../binary/encoder.js';
 import { FILE_MAGIC } from '../binary/magic.js';
 import { decodeUtf8 } from '../binary/text.js';
-import { AvroError, locate, mismatch } from '../errors.js';
+import { AvroError, invalidArgument, locate, mismatch } from '../errors.js';
 import { limitExceeded, type Limits } from '../limits.js';
 import { cachedSchema } from '../reflect/schema-cache.js';
 import type { Schema } from '../schema/model.js';
@@ -102,10 +102,7 @@ export function encodeHeader(
     metadata instanceof Map ? [...(metadata as Map<string, unknown>)] : Object.entries(metadata);
   for (const [key, value] of entries) {
     if (key === SCHEMA_KEY || key === CODEC_KEY) {
-      throw new AvroError(
-        'INVALID_ARGUMENT',
-        `the writer sets the metadata ${key} itself; leave it out`,
-      );
+      throw invalidArgument(`the writer sets the metadata ${key} itself; leave it out`);
     }
     if (typeof value !== 'string' && !isBytes(value))
       throw mismatch(`text or bytes as the metadata ${key}`, value);

@@ -1,4 +1,4 @@
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { attempt, isPath } from './node-files.js';
 import { createPathSink } from './path-sink.js';
 import type { Sink } from './sink.js';
@@ -41,12 +41,11 @@ export async function openSink(
   if ('getWriter' in object) return webSink(target as WritableStream<Uint8Array>, keepOpen);
   if ('write' in object && 'on' in object) return nodeSink(target as NodeWritable, keepOpen);
   const reason = `expected a path, a stream or a function, got ${show(target)}; encodeRecords gives bytes`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
+  throw invalidArgument(reason);
 }
 
 function webSink(stream: WritableStream<Uint8Array>, keepOpen: boolean): Sink {
-  if (stream.locked)
-    throw new AvroError('INVALID_ARGUMENT', 'the stream is locked by another writer');
+  if (stream.locked) throw invalidArgument('the stream is locked by another writer');
   const writer = stream.getWriter();
   return {
     write: (bytes) => attempt('write to the stream', () => writer.write(bytes)),

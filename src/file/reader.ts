@@ -1,7 +1,7 @@
 import { equalBytes } from '../binary/bytes.js';
 import type { DatumReader } from '../datum/datum-reader.js';
 import { resolveSettings, type Settings } from '../datum/settings.js';
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { limitExceeded } from '../limits.js';
 import { codecFor, type TypeOptions } from '../reflect/codecs.js';
 import type { AnyType, Typed } from '../reflect/types.js';
@@ -165,10 +165,7 @@ export class DataFileReader<T = unknown> implements AsyncIterable<T> {
     if (offset === this.next.offset) return;
     if (offset >= size) await this.cursor.moveTo(offset - SYNC_SIZE);
     if (offset < size || !equalBytes(await this.cursor.peek(SYNC_SIZE), syncMarker)) {
-      throw new AvroError(
-        'INVALID_ARGUMENT',
-        `no block starts at byte ${offset}; use an offset from blocks()`,
-      );
+      throw invalidArgument(`no block starts at byte ${offset}; use an offset from blocks()`);
     }
     this.next = { offset, number: offset === size ? 1 : undefined };
     this.current.isPartlyRead = false;
@@ -218,7 +215,7 @@ export class DataFileReader<T = unknown> implements AsyncIterable<T> {
     this.checkIdle();
     if (this.current.isPartlyRead) {
       const choice = `seek(${this.current.offset}) to read it again, or seek(${this.position}) to skip the rest`;
-      throw new AvroError('INVALID_ARGUMENT', `the last loop stopped inside a block; ${choice}`);
+      throw invalidArgument(`the last loop stopped inside a block; ${choice}`);
     }
     this.isLooping = true;
     let isOver = false;
@@ -264,8 +261,7 @@ export class DataFileReader<T = unknown> implements AsyncIterable<T> {
   }
 
   private checkIdle(): void {
-    if (this.isLooping)
-      throw new AvroError('INVALID_ARGUMENT', 'another loop is reading this file; end it first');
+    if (this.isLooping) throw invalidArgument('another loop is reading this file; end it first');
   }
 }
 
@@ -282,5 +278,5 @@ function checkOffset(name: string, offset: number | undefined): void {
     (offset >= 0 && (Number.isSafeInteger(offset) || offset === Infinity))
   )
     return;
-  throw new AvroError('INVALID_ARGUMENT', `${name} must be a byte offset, got ${show(offset)}`);
+  throw invalidArgument(`${name} must be a byte offset, got ${show(offset)}`);
 }

@@ -1,6 +1,6 @@
 import type { FileHandle } from 'node:fs/promises';
 import { allocate, copyOf, isBytes } from '../binary/bytes.js';
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { handled } from './abort.js';
 import { attempt, isPath, loadFileSystem } from './node-files.js';
 
@@ -33,10 +33,7 @@ export async function openSource(source: FileSource): Promise<Source> {
   if ('arrayBuffer' in object && 'slice' in object) return blobSource(source as Blob);
   if ('getReader' in object) {
     if ((source as ReadableStream).locked)
-      throw new AvroError(
-        'INVALID_ARGUMENT',
-        'the stream is locked or used up, and can be read only once',
-      );
+      throw invalidArgument('the stream is locked or used up, and can be read only once');
     const reader = (source as ReadableStream<Uint8Array>).getReader();
     return streamSource(
       () => reader.read(),
@@ -46,7 +43,7 @@ export async function openSource(source: FileSource): Promise<Source> {
   if (Symbol.asyncIterator in object || Symbol.iterator in object)
     return iterableSource(object as AsyncIterable<unknown>);
   const reason = `expected a path, bytes, a Blob, a stream or an iterable of bytes, got ${show(source)}`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
+  throw invalidArgument(reason);
 }
 
 function bytesSource(bytes: Uint8Array): Source {
@@ -124,7 +121,7 @@ function streamSource(
     async read() {
       if (state === 'ended') return undefined;
       if (state === 'released')
-        throw new AvroError('INVALID_ARGUMENT', 'the stream is closed, and can be read only once');
+        throw invalidArgument('the stream is closed, and can be read only once');
       state = 'reading';
       const { done, value } = await attempt('read the stream', next);
       if (state === 'reading') state = done ? 'ended' : 'idle';
@@ -132,10 +129,7 @@ function streamSource(
       // A copy, because the producer may fill the same memory again.
       if (isBytes(value)) return copyOf(value);
       const advice = typeof value === 'string' ? '; open the stream without an encoding' : '';
-      throw new AvroError(
-        'INVALID_ARGUMENT',
-        `expected the stream to give bytes, got ${show(value)}${advice}`,
-      );
+      throw invalidArgument(`expected the stream to give bytes, got ${show(value)}${advice}`);
     },
     async release() {
       if (state === 'ended' || state === 'released') return;

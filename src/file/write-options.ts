@@ -1,5 +1,5 @@
 import { copyOf, isBytes } from '../binary/bytes.js';
-import { AvroError, show } from '../errors.js';
+import { AvroError, invalidArgument, show } from '../errors.js';
 import type { TypeOptions } from '../reflect/codecs.js';
 import { compress, type BlockFormat } from './block-queue.js';
 import { checkLevel, findCodec, type FileCodec } from './codecs/index.js';
@@ -60,10 +60,7 @@ export function typeOptionsOf(options: WriteOptions): TypeOptions {
 
 export function blockSizeOf({ blockSize = DEFAULT_BLOCK_SIZE }: AppendOptions): number {
   if (Number.isInteger(blockSize) && blockSize > 0 && blockSize <= 2 ** 30) return blockSize;
-  throw new AvroError(
-    'INVALID_ARGUMENT',
-    `blockSize must be a number of bytes up to 1 GiB, got ${show(blockSize)}`,
-  );
+  throw invalidArgument(`blockSize must be a number of bytes up to 1 GiB, got ${show(blockSize)}`);
 }
 
 /** Checks everything about the blocks, so that a failure comes before any file is touched. */
@@ -76,18 +73,12 @@ export async function blockFormatOf(options: WriteOptions): Promise<BlockFormat>
   } = options;
   const codec = typeof given === 'string' ? findCodec(given, codecs) : given;
   if (typeof codec?.name !== 'string')
-    throw new AvroError(
-      'INVALID_ARGUMENT',
-      `codec must be a name or a FileCodec, got ${show(given)}`,
-    );
+    throw invalidArgument(`codec must be a name or a FileCodec, got ${show(given)}`);
   if (!codec.compress)
     throw new AvroError('UNSUPPORTED_CODEC', `the ${codec.name} codec can only read`);
   checkLevel(codec, level);
   if (!isBytes(syncMarker) || syncMarker.length !== SYNC_SIZE) {
-    throw new AvroError(
-      'INVALID_ARGUMENT',
-      `syncMarker must be ${SYNC_SIZE} bytes, got ${show(syncMarker)}`,
-    );
+    throw invalidArgument(`syncMarker must be ${SYNC_SIZE} bytes, got ${show(syncMarker)}`);
   }
   const format = { codec, level, syncMarker: copyOf(syncMarker) };
   // A missing package shows only when the codec is used.

@@ -1,10 +1,10 @@
 import { concatBytes } from '../binary/bytes.js';
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import type { AnyType, InputOf } from '../reflect/types.js';
 import { handled } from './abort.js';
 import { attempt, isPath, loadFileSystem } from './node-files.js';
-import { statIfAny } from './path-sink.js';
 import type { FileTarget } from './open-sink.js';
+import { statIfAny } from './path-sink.js';
 import type { WriteOptions } from './write-options.js';
 import { DataFileWriter } from './writer.js';
 
@@ -43,10 +43,7 @@ export async function openWriter(
   let mustBeNew = false;
   if (append) {
     if (!isPath(target))
-      throw new AvroError(
-        'INVALID_ARGUMENT',
-        `only a path can be appended to, got ${show(target)}`,
-      );
+      throw invalidArgument(`only a path can be appended to, got ${show(target)}`);
     const existing = await attempt(`append to ${String(target)}`, async () =>
       statIfAny(await loadFileSystem(), target),
     );

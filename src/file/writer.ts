@@ -1,3 +1,4 @@
+import { isIterable } from '../arguments.js';
 import { copyOf } from '../binary/bytes.js';
 import { BinaryDecoder } from '../binary/decoder.js';
 import { BinaryEncoder } from '../binary/encoder.js';
@@ -5,7 +6,7 @@ import { DatumWriter } from '../datum/datum-writer.js';
 import type { Settings } from '../datum/settings.js';
 import { hasEmptyItems } from '../datum/sizes.js';
 import { Skippers, type Skip } from '../datum/skip.js';
-import { AvroError, locate, show } from '../errors.js';
+import { AvroError, invalidArgument, locate, reworded, show } from '../errors.js';
 import { codecFor, planCodec } from '../reflect/codecs.js';
 import type { AnyType, Typed } from '../reflect/types.js';
 import type { Schema } from '../schema/model.js';
@@ -13,9 +14,9 @@ import { checkSignal, handled, untilAborted } from './abort.js';
 import { inspectForAppend, modelForFile } from './append.js';
 import { BlockQueue } from './block-queue.js';
 import { encodeHeader } from './header.js';
-import { appendPathSink } from './path-sink.js';
 import { isPath } from './node-files.js';
 import { openSink, type FileTarget, type SinkOptions } from './open-sink.js';
+import { appendPathSink } from './path-sink.js';
 import {
   blockFormatOf,
   blockSizeOf,
@@ -165,22 +166,13 @@ export class DataFileWriter<T = unknown> {
       try {
         return this.add(record);
       } catch (error) {
-        const { code, reason, path, cause } = error as AvroError;
-        throw this.ending
-          ? error
-          : new AvroError(code, `in record ${this.accepted - first + 1}: ${reason}`, {
-              path,
-              cause,
-            });
+        if (this.ending) throw error;
+        const number = this.accepted - first + 1;
+        throw reworded(error as AvroError, (reason) => `in record ${number}: ${reason}`);
       }
     };
-    if (
-      typeof records !== 'object' ||
-      records === null ||
-      !(Symbol.iterator in records || Symbol.asyncIterator in records)
-    ) {
-      throw new AvroError(
-        'INVALID_ARGUMENT',
+    if (!isIterable(records) && !(Symbol.asyncIterator in Object(records))) {
+      throw invalidArgument(
         `expected an array or another iterable of records, got ${show(records)}`,
       );
     }
@@ -315,7 +307,6 @@ export class DataFileWriter<T = unknown> {
   }
 
   private checkOpen(): void {
-    if (this.ending)
-      throw this.failure ?? new AvroError('INVALID_ARGUMENT', 'the writer is closed');
+    if (this.ending) throw this.failure ?? invalidArgument('the writer is closed');
   }
 }

@@ -1,4 +1,4 @@
-import { AvroError, listOf, show } from '../errors.js';
+import { AvroError, invalidArgument, listOf, show } from '../errors.js';
 import type { NamedSchema, Schema } from '../schema/model.js';
 import type { Import, Message, Part, SchemaDocument } from './document.js';
 import type { KnownTypes } from './linker.js';
@@ -87,6 +87,6 @@ export class Catalog {
       problem = `${matches.length > 0 ? 'several types are' : 'no type is'} named ${show(typeName)}`;
     const names = (matches.length > 0 ? matches : types).map(({ fullName }) => fullName);
     const advice = `choose ${listOf(names)}, as in ${path}#${names[0]}`;
-    throw new AvroError('INVALID_ARGUMENT', `${path}: ${problem}; ${advice}`);
+    throw invalidArgument(`${path}: ${problem}; ${advice}`);
   }
 }

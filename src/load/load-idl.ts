@@ -1,4 +1,4 @@
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import type { SchemaJson } from '../schema/model.js';
 import type { SchemaDocument } from './document.js';
 import { idlDocument } from './idl/file-parser.js';
@@ -24,8 +24,7 @@ export async function parseIdl(
   text: string,
   options?: IdlOptions,
 ): Promise<ProtocolJson | SchemaJson> {
-  if (typeof text !== 'string')
-    throw new AvroError('INVALID_ARGUMENT', `expected IDL text, got ${show(text)}`);
+  if (typeof text !== 'string') throw invalidArgument(`expected IDL text, got ${show(text)}`);
   const loader = new Loader(options);
   const document = idlDocument(text, { name: 'the IDL' }, loader.settings);
   return convertIdl(await loader.add(document), loader);

@@ -1,5 +1,5 @@
 import { isAbsolute, join } from 'node:path';
-import { AvroError, listOf, messageOf, show } from '../errors.js';
+import { AvroError, invalidArgument, listOf, messageOf, show } from '../errors.js';
 import { resolveLimits } from '../limits.js';
 import { isArray } from '../schema/json.js';
 import { qualify, shortName } from '../schema/names.js';
@@ -34,7 +34,7 @@ export class Loader {
     const { strict = true, limits, encoding, onWarning, include = [], set } = options;
     if (!isArray(include)) {
       const reason = `include must be an array of folders, got ${show(include)}`;
-      throw new AvroError('INVALID_ARGUMENT', reason);
+      throw invalidArgument(reason);
     }
     this.settings = { strict, limits: resolveLimits(limits), encoding, onWarning };
     this.include = include.map(pathOf);

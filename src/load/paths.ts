@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { attempt, hasSystemCode } from '../file/node-files.js';
 
 const SCHEMA_FILE = /\.av(?:sc|pr|dl)$/i;
@@ -18,7 +18,7 @@ export interface Target {
 export function pathOf(path: string | URL): string {
   if (typeof path === 'string') return path;
   if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
-  throw new AvroError('INVALID_ARGUMENT', `expected a path or a file: URL, got ${show(path)}`);
+  throw invalidArgument(`expected a path or a file: URL, got ${show(path)}`);
 }
 
 /** Splits `#Name` off a path, unless a file is really called that. */
@@ -69,7 +69,7 @@ export async function schemaFilesIn(root: string): Promise<string[]> {
   }
   await visit(root);
   if (files.length > 0) return files;
-  throw new AvroError('INVALID_ARGUMENT', `${root}: it holds no .avsc, .avpr or .avdl file`);
+  throw invalidArgument(`${root}: it holds no .avsc, .avpr or .avdl file`);
 }
 
 async function statIfPresent(path: string): Promise<Stats | undefined> {

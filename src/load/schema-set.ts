@@ -1,4 +1,4 @@
-import { AvroError, show } from '../errors.js';
+import { AvroError, invalidArgument, show } from '../errors.js';
 import { resolveLimits } from '../limits.js';
 import { isArray } from '../schema/json.js';
 import type { NamedSchema, Schema } from '../schema/model.js';
@@ -27,7 +27,7 @@ export class SchemaSet implements Iterable<NamedSchema> {
   /** Parses schemas that may also refer to each other, in any order. One result for each. */
   parseAll(sources: readonly SchemaSource[], options: ParseOptions = {}): Schema[] {
     if (!isArray(sources))
-      throw new AvroError('INVALID_ARGUMENT', `expected an array of schemas, got ${show(sources)}`);
+      throw invalidArgument(`expected an array of schemas, got ${show(sources)}`);
     const settings = { strict: options.strict ?? true, limits: resolveLimits(options.limits) };
     const outlines = sources.map((source) => {
       const name = `schema ${++this.parsed} of the set`;

@@ -1,7 +1,5 @@
-import { readFile } from 'node:fs/promises';
 import { concatBytes, startsWith, toHex } from '../binary/bytes.js';
-import { AvroError, show } from '../errors.js';
-import { attempt } from '../file/node-files.js';
+import { AvroError, invalidArgument, show } from '../errors.js';
 import { lookAhead } from './look-ahead.js';
 
 // The one place that turns users' text files into strings.
@@ -28,17 +26,6 @@ const BYTE_ORDER_MARKS: readonly [string, number[]][] = [
 export function decodeText(bytes: Uint8Array, options: TextOptions = {}): string {
   const decoder = new FileDecoder(bytes, options);
   return decoder.decode(bytes) + decoder.decode(undefined);
-}
-
-/** The text of the file at a path. Its errors name the file. */
-export async function readText(path: string, options?: TextOptions): Promise<string> {
-  const bytes = await attempt(`read ${path}`, () => readFile(path));
-  try {
-    return decodeText(bytes, options);
-  } catch (error) {
-    const { code, reason } = error as AvroError;
-    throw new AvroError(code, `${path}: ${reason}`);
-  }
 }
 
 /** The text of a stream, piece by piece. No piece is empty, or ends inside a character or CRLF. */
@@ -123,7 +110,7 @@ function decoderOf(encoding: string): TextDecoder {
     return new TextDecoder(encoding, { fatal: true });
   } catch {
     const reason = `unknown encoding ${show(encoding)}; use a name such as windows-1252, shift_jis or utf-16le`;
-    throw new AvroError('INVALID_ARGUMENT', reason);
+    throw invalidArgument(reason);
   }
 }
 

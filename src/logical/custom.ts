@@ -1,4 +1,4 @@
-import { AvroError, mismatch, show } from '../errors.js';
+import { invalidArgument, mismatch, show } from '../errors.js';
 import type { Schema, SchemaJson } from '../schema/model.js';
 import type { Conversion } from './logical-type.js';
 
@@ -37,7 +37,7 @@ export function checkDefinition(definition: LogicalTypeDefinition): void {
     typeof decode !== 'function'
   ) {
     const reason = `expected a logical type with name, type, encode and decode, got ${show(definition)}`;
-    throw new AvroError('INVALID_ARGUMENT', reason);
+    throw invalidArgument(reason);
   }
 }
 

@@ -6,7 +6,7 @@ import {
   type ValueOptions,
 } from '../datum/settings.js';
 import type { Model } from '../datum/shape.js';
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { DEFAULT_LIMITS } from '../limits.js';
 import { LruCache } from '../lru-cache.js';
 import { isSchema } from '../schema/create.js';
@@ -49,14 +49,11 @@ export function planCodec(type: unknown, options: CodecOptions | undefined): Cod
     };
   if (typeof options !== 'object' || options === null || isSchema(options) || 'type' in options) {
     const reason = `expected options, got ${show(options)}; a writer's schema goes in { writer }`;
-    throw new AvroError('INVALID_ARGUMENT', reason);
+    throw invalidArgument(reason);
   }
   const { writer, reflector = DEFAULT_REFLECTOR, ...rest } = options;
   if (typeof reflector?.modelOf !== 'function')
-    throw new AvroError(
-      'INVALID_ARGUMENT',
-      `reflector must be a Reflector, got ${show(reflector)}`,
-    );
+    throw invalidArgument(`reflector must be a Reflector, got ${show(reflector)}`);
   const settings = Object.keys(rest).length === 0 ? DEFAULT_SETTINGS : resolveSettings(rest);
   const { limits } = rest;
   return {

@@ -3,7 +3,7 @@ import { isArray } from '../schema/json.js';
 import { typeOf, type Converter } from './builders.js';
 import { MEMBER_DECORATOR, memberDecorator, Record, Union } from './decorators.js';
 import { declareClass, type RecordOptions } from './metadata.js';
-import type { FieldDecorator, FieldType, Type, ValueOf } from './types.js';
+import type { FieldDecorator, FieldType, ValueOf } from './types.js';
 
 /** A field's type, or what its decorators would be: `Field('int', { default: 0 })`, or a list of such. */
 export type FieldDefinition =
@@ -44,16 +44,9 @@ export function defineValue<T extends object, const S extends FieldType>(
   type: AnyClass<T>,
   definition: ValueDefinition<T, S>,
 ): void {
-  declareClass(type, { value: valueType(type, definition) });
-}
-
-/** The type of a value object's fields. */
-export function valueType<T extends object, const S extends FieldType>(
-  type: AnyClass<T>,
-  definition: ValueDefinition<T, S>,
-): Type<T> {
   const converter = { is: (value: unknown) => value instanceof type, ...definition };
-  return typeOf({ kind: 'converted', type: definition.type, converter, name: type.name });
+  const value = typeOf({ kind: 'converted', type: definition.type, converter, name: type.name });
+  declareClass(type, { value });
 }
 
 function isDecorator(value: unknown): boolean {

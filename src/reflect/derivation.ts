@@ -4,13 +4,13 @@ import type { Schema } from '../schema/model.js';
 import { isNamed } from '../schema/names.js';
 import { align } from './align.js';
 import { nodeOf } from './builders.js';
-import { TypeDeriver, type ClassDeriver } from './derive.js';
-import type { Derived } from './derived.js';
 import { NAMED_OPTIONS, namedJson, withProps } from './derive-leaves.js';
 import { FieldDeriver, objectionTo, type DerivedField } from './derive-record.js';
+import { TypeDeriver, type ClassDeriver } from './derive.js';
+import type { Derived } from './derived.js';
 import { isClass } from './inference.js';
 import { classDeclaration, type RecordOptions } from './metadata.js';
-import { checkKeys, classError, type ReflectorOptions } from './options.js';
+import { checkDeclaredKeys, classError, type ReflectorOptions } from './options.js';
 import { parseWithDefaults } from './parse-with-defaults.js';
 import { cachedSchema } from './schema-cache.js';
 
@@ -70,7 +70,7 @@ class Derivation implements ClassDeriver {
     if (known) return known;
     const options = classDeclaration(type).record!;
     const label = type.name || 'class';
-    checkKeys(options, RECORD_OPTIONS, '@Record', label);
+    checkDeclaredKeys(options, RECORD_OPTIONS, '@Record', label);
     if (!options.read !== !options.write)
       throw classError(label, 'give @Record both read and write, or neither');
     if (options.schema === undefined || (this.ownSchemas && !options.read))

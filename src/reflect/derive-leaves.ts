@@ -1,4 +1,4 @@
-import { checkChoice } from '../datum/settings.js';
+import { checkChoice } from '../arguments.js';
 import type { Shape } from '../datum/shape.js';
 import { listOf, locate, show } from '../errors.js';
 import { BUILT_IN_LOGICAL_TYPES } from '../logical/built-in.js';
@@ -8,7 +8,7 @@ import { isArray } from '../schema/json.js';
 import { parseSchema } from '../schema/parse.js';
 import type { NamedOptions, TypeNode } from './builders.js';
 import type { Derived, Place } from './derived.js';
-import { checkKeys, classError } from './options.js';
+import { checkDeclaredKeys, classError } from './options.js';
 
 type Node<Kind> = Extract<TypeNode, { kind: Kind }>;
 
@@ -35,7 +35,7 @@ export function namedJson(
 }
 
 export function deriveFixed({ name, size, options }: Node<'fixed'>, place: Place): Derived {
-  checkKeys(options, NAMED_OPTIONS, 't.fixed', place.label);
+  checkDeclaredKeys(options, NAMED_OPTIONS, 't.fixed', place.label);
   return {
     json: withProps({ ...namedJson('fixed', name, options), size }, options.props, place),
     shape: {},
@@ -43,7 +43,7 @@ export function deriveFixed({ name, size, options }: Node<'fixed'>, place: Place
 }
 
 export function deriveEnum({ name, members, options }: Node<'enum'>, place: Place): Derived {
-  checkKeys(options, [...NAMED_OPTIONS, 'default'], 't.enum', place.label);
+  checkDeclaredKeys(options, [...NAMED_OPTIONS, 'default'], 't.enum', place.label);
   if (typeof members !== 'object' || members === null) {
     throw classError(
       place.label,
@@ -142,7 +142,7 @@ function checkBuiltIn(
   { label }: Place,
 ): void {
   const own = type.name === 'decimal' ? ['precision', 'scale'] : [];
-  checkKeys(params, [...own, 'as', 'type', 'props'], type.name);
+  checkDeclaredKeys(params, [...own, 'as', 'type', 'props'], type.name, label);
   // The name of a fixed type is checked later, with the whole schema.
   const problem = type.problem(parseSchema(json, { strict: false }));
   if (problem) throw classError(label, `invalid ${type.name}: ${problem}`);

@@ -1,4 +1,4 @@
-import { checkChoice } from '../datum/settings.js';
+import { checkChoice } from '../arguments.js';
 import type { AnyClass } from '../datum/shape.js';
 import { locate, show } from '../errors.js';
 import { DEFAULT_LIMITS } from '../limits.js';
@@ -18,7 +18,7 @@ import {
 } from './derived.js';
 import { isClass, notARecord, storedTypeOf } from './inference.js';
 import { classDeclaration } from './metadata.js';
-import { checkKeys, classError, type ReflectorOptions } from './options.js';
+import { checkDeclaredKeys, classError, type ReflectorOptions } from './options.js';
 
 /** What deriving types leaves to others. */
 export interface ClassDeriver {
@@ -80,7 +80,7 @@ export class TypeDeriver {
       case 'array':
       case 'map': {
         const { kind, options } = node;
-        checkKeys(options, ['as', 'props'], `t.${kind}`, place.label);
+        checkDeclaredKeys(options, ['as', 'props'], `t.${kind}`, place.label);
         checkChoice('as', options.as, kind === 'array' ? ['Array', 'Set'] : ['object', 'Map']);
         const inner = this.derive(node.inner, place);
         const json = { type: kind, [kind === 'array' ? 'items' : 'values']: inner.json };

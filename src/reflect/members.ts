@@ -8,7 +8,12 @@ import {
   type MemberDeclaration,
 } from './metadata.js';
 import { respell } from './naming.js';
-import { checkKeys, classError, type PropertyHints, type ReflectorOptions } from './options.js';
+import {
+  checkDeclaredKeys,
+  classError,
+  type PropertyHints,
+  type ReflectorOptions,
+} from './options.js';
 
 /** A property that becomes a field, with all that its decorators and the plug-ins say. */
 export interface Member {
@@ -76,7 +81,7 @@ function ownDrafts(owner: AnyClass): Map<string, Draft> {
         label,
         'two decorators give it a type; keep one, with @Field({ … }) for options',
       );
-    checkKeys(options, FIELD_OPTIONS, '@Field', label);
+    checkDeclaredKeys(options, FIELD_OPTIONS, '@Field', label);
     drafts.set(property, {
       ...earlier,
       ...declaration,

@@ -1,5 +1,6 @@
+import { checkObject } from '../arguments.js';
 import type { AnyClass } from '../datum/shape.js';
-import { AvroError, listOf, show } from '../errors.js';
+import { AvroError, invalidArgument, listOf, show } from '../errors.js';
 import type { NamingStrategy } from './naming.js';
 import type { FieldType } from './types.js';
 
@@ -51,18 +52,19 @@ export interface ReflectorOptions {
   plugins?: readonly ReflectorPlugin[];
 }
 
-/** Throws on a misspelt option, which would otherwise change a schema silently. */
-export function checkKeys(
+/** `checkKeys` for a decorator or builder, whose misspelt option would change a schema silently. */
+export function checkDeclaredKeys(
   options: object,
   known: readonly string[],
   what: string,
-  path?: string,
+  label: string,
 ): void {
+  checkObject(`the options of ${what}`, options);
   const unknown = Object.keys(options).find((key) => !known.includes(key));
   if (unknown === undefined) return;
   const advice = adviceFor(unknown, what) ?? `use ${listOf(known)}`;
   const reason = `${what} has no option ${show(unknown)}; ${advice}`;
-  throw new AvroError(path ? 'INVALID_CLASS' : 'INVALID_ARGUMENT', reason, { path });
+  throw label ? classError(label, reason) : invalidArgument(reason);
 }
 
 function adviceFor(option: string, what: string): string | undefined {

@@ -1,6 +1,6 @@
-import { checkChoice } from '../datum/settings.js';
+import { checkChoice, checkKeys } from '../arguments.js';
 import type { AnyClass, Model } from '../datum/shape.js';
-import { AvroError, locate, show } from '../errors.js';
+import { invalidArgument, locate, show } from '../errors.js';
 import { isSchema } from '../schema/create.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 import type { RecordJson, Schema, SchemaJson } from '../schema/model.js';
@@ -8,7 +8,7 @@ import type { ParseOptions } from '../schema/parse.js';
 import { nodeOf, t } from './builders.js';
 import { deriveModel } from './derivation.js';
 import { NAMING_STRATEGIES } from './naming.js';
-import { checkKeys, type ReflectorOptions } from './options.js';
+import { type ReflectorOptions } from './options.js';
 import { cachedSchema, traceableJson } from './schema-cache.js';
 import type { AnyType, FieldType } from './types.js';
 
@@ -98,7 +98,7 @@ function checkIsNotData(type: unknown): void {
   )
     return;
   const reason = `expected a class, a t builder or a schema, got ${show(sample)}; the type comes before the data`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
+  throw invalidArgument(reason);
 }
 
 function plainModel(schema: Schema): Model {

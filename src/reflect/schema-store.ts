@@ -1,6 +1,6 @@
 import { toHex } from '../binary/bytes.js';
 import type { SchemaFinder } from '../datum/codec.js';
-import { AvroError } from '../errors.js';
+import { invalidArgument } from '../errors.js';
 import { sameEncoding } from '../schema/compare.js';
 import type { Schema } from '../schema/model.js';
 import { DEFAULT_REFLECTOR, type Reflector } from './reflector.js';
@@ -29,7 +29,7 @@ export class SchemaStore implements SchemaFinder {
     const earlier = this.schemas.get(key);
     if (earlier && !sameEncoding(earlier, schema)) {
       const reason = `two schemas with the fingerprint ${key} differ in their logical types, so a message cannot say which it has; keep one`;
-      throw new AvroError('INVALID_ARGUMENT', reason);
+      throw invalidArgument(reason);
     }
     this.schemas.set(key, schema);
     return schema;

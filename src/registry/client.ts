@@ -1,24 +1,17 @@
-import { checkChoice } from '../datum/settings.js';
-import { AvroError, locate, show } from '../errors.js';
+import { checkChoice, checkInteger, checkKeys } from '../arguments.js';
+import { AvroError, invalidArgument, locate, show } from '../errors.js';
 import { limitExceeded } from '../limits.js';
-import { checkKeys } from '../reflect/options.js';
 import type { AnyType } from '../reflect/types.js';
 import { COMPATIBILITY_LEVELS, type CompatibilityLevel } from '../schema/compatibility.js';
 import type { Schema } from '../schema/model.js';
 import { Connection } from './connection.js';
 import { isGuid } from './frame.js';
 import { LoadingCache } from './loading-cache.js';
-import {
-  checkInteger,
-  invalidArgument,
-  resolveSerdeSettings,
-  type SchemaRegistryOptions,
-  type SerdeSettings,
-} from './options.js';
+import { resolveSerdeSettings, type SchemaRegistryOptions, type SerdeSettings } from './options.js';
 import { parseWithReferences, submissionOf, type Submission } from './references.js';
 import { unlessUnknown } from './refusals.js';
-import * as replies from './replies.js';
 import type { RegistryVerdict, SchemaId, SchemaReference } from './replies.js';
+import * as replies from './replies.js';
 import { escapeSubject } from './subjects.js';
 
 /** One version of a subject. */

@@ -1,13 +1,9 @@
-import { AvroError, messageOf } from '../errors.js';
+import { checkInteger } from '../arguments.js';
+import { AvroError, invalidArgument, messageOf } from '../errors.js';
 import { untilAborted } from '../file/abort.js';
 import { isArray } from '../schema/json.js';
 import { authInUrl, authorizer, type Authorization } from './credentials.js';
-import {
-  checkInteger,
-  invalidArgument,
-  type ConnectionOptions,
-  type RegistryFetch,
-} from './options.js';
+import { type ConnectionOptions, type RegistryFetch } from './options.js';
 import { describeStatus, parseReply, refusalError, type Reply } from './refusals.js';
 
 const CONTENT_TYPE = 'application/vnd.schemaregistry.v1+json';

@@ -1,6 +1,6 @@
-import { AvroError, messageOf } from '../errors.js';
+import { AvroError, invalidArgument, messageOf } from '../errors.js';
 import { isPlainObject } from '../schema/json.js';
-import { invalidArgument, type RegistryAuth } from './options.js';
+import { type RegistryAuth } from './options.js';
 
 /** A shorter user name or header is no secret, and hiding it would garble ordinary words. */
 const SHORTEST_POSSIBLE_SECRET = 8;

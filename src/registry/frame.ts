@@ -1,7 +1,7 @@
 import { allocate, fromHex, isBytes, toHex } from '../binary/bytes.js';
 import { framingHint } from '../binary/magic.js';
 import { byteCount } from '../binary/read-errors.js';
-import { AvroError, show } from '../errors.js';
+import { AvroError, invalidArgument, show } from '../errors.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 
 // A frame names a schema: 00 and a big-endian id, or 01 and a GUID. It stands before the payload,
@@ -21,8 +21,8 @@ export type MessageHeaders = Record<
 >;
 
 export const ID_MAGIC = 0;
-export const ID_FRAME_SIZE = 5;
-export const GUID_MAGIC = 1;
+const ID_FRAME_SIZE = 5;
+const GUID_MAGIC = 1;
 export const GUID_FRAME_SIZE = 17;
 
 export function isGuid(value: unknown): value is string {
@@ -78,7 +78,7 @@ function invalidFrame(bytes: Uint8Array, size: number, isHeader: boolean): AvroE
 function headerName(headers: MessageHeaders, key: boolean): string {
   if (isPlainObject(headers)) return key ? '__key_schema_id' : '__value_schema_id';
   const reason = `headers must be a plain object with a property for each header, got ${show(headers)}`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
+  throw invalidArgument(reason);
 }
 
 /** The frame in a message's headers, if they have one. Of several, the last counts. */
@@ -100,5 +100,5 @@ export function writeHeader(
 ): void {
   const name = headerName(headers, key);
   if (frame ? Reflect.set(headers, name, frame) : Reflect.deleteProperty(headers, name)) return;
-  throw new AvroError('INVALID_ARGUMENT', `${name} cannot be changed; pass a copy of the headers`);
+  throw invalidArgument(`${name} cannot be changed; pass a copy of the headers`);
 }

@@ -3,7 +3,7 @@ import { byteCount } from '../binary/read-errors.js';
 import { putVarint } from '../binary/varint.js';
 import type { Codec } from '../datum/codec.js';
 import type { DatumReader } from '../datum/datum-reader.js';
-import { AvroError, locate } from '../errors.js';
+import { AvroError, locate, reworded } from '../errors.js';
 import type { Schema } from '../schema/model.js';
 
 /** Reads the payloads of one writer's schema as the values of one codec. */
@@ -21,8 +21,8 @@ export class MessageReader {
     try {
       this.reader = codec.readerFrom(writer);
     } catch (error) {
-      const { code, reason, path, cause } = locate(error, 'INCOMPATIBLE_SCHEMA');
-      throw new AvroError(code, `${reason} (written with schema ${id})`, { path, cause });
+      const failure = locate(error, 'INCOMPATIBLE_SCHEMA');
+      throw reworded(failure, (reason) => `${reason} (written with schema ${id})`);
     }
     this.isRawBytes = writer.type === 'bytes';
   }

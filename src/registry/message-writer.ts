@@ -1,7 +1,7 @@
 import { copyOf } from '../binary/bytes.js';
 import { BinaryEncoder } from '../binary/encoder.js';
 import type { Codec } from '../datum/codec.js';
-import { AvroError, locate, show } from '../errors.js';
+import { AvroError, invalidArgument, locate, show } from '../errors.js';
 import { t, typeOf } from '../reflect/builders.js';
 import { needsDeriving } from '../reflect/reflector.js';
 import { sameEncoding } from '../schema/compare.js';
@@ -9,7 +9,7 @@ import { matchBranch } from '../schema/matching.js';
 import type { Schema } from '../schema/model.js';
 import { describeSchema } from '../schema/names.js';
 import { guidFrame, idFrame, writeHeader } from './frame.js';
-import { invalidArgument, type EncodeOptions, type SerdeSettings } from './options.js';
+import { type EncodeOptions, type SerdeSettings } from './options.js';
 import type { IdReply } from './replies.js';
 import type { TypeCodecs } from './type-codecs.js';
 

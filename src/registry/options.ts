@@ -1,8 +1,8 @@
-import { checkChoice, resolveSettings } from '../datum/settings.js';
-import { AvroError, show } from '../errors.js';
+import { checkChoice, checkInteger, checkKeys } from '../arguments.js';
+import { resolveSettings } from '../datum/settings.js';
+import { invalidArgument, show } from '../errors.js';
 import type { Limits } from '../limits.js';
 import type { TypeOptions } from '../reflect/codecs.js';
-import { checkKeys } from '../reflect/options.js';
 import { DEFAULT_REFLECTOR, type Reflector } from '../reflect/reflector.js';
 import type { AnyType } from '../reflect/types.js';
 import type { MessageHeaders } from './frame.js';
@@ -97,7 +97,7 @@ export interface SerdeSettings extends Required<Omit<SerdeOptions, keyof TypeOpt
   readonly typeOptions: TypeOptions;
 }
 
-export const CONNECTION_OPTIONS = [
+const CONNECTION_OPTIONS = [
   'url',
   'auth',
   'headers',
@@ -157,18 +157,4 @@ export function checkMessageOptions(options: EncodeOptions, call: 'encode' | 'de
   }
   const { key } = options;
   if (key !== undefined && typeof key !== 'boolean') checkChoice('key', key, [true, false]);
-}
-
-/** The largest id or version, and the longest time that a timer can wait. */
-export const MAX_INT = 2 ** 31 - 1;
-
-export function checkInteger(name: string, value: number, least: number): number {
-  if (Number.isInteger(value) && value >= least && value <= MAX_INT) return value;
-  throw invalidArgument(
-    `${name} must be a whole number from ${least} to ${MAX_INT}, got ${show(value)}`,
-  );
-}
-
-export function invalidArgument(reason: string): AvroError {
-  return new AvroError('INVALID_ARGUMENT', reason);
 }

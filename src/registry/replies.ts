@@ -1,7 +1,7 @@
+import { MAX_INT } from '../arguments.js';
 import { COMPATIBILITY_LEVELS, type CompatibilityLevel } from '../schema/compatibility.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 import { isGuid } from './frame.js';
-import { MAX_INT } from './options.js';
 
 // The JSON of the registry's replies. Each reader gives undefined for anything else.
 

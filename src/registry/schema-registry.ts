@@ -1,6 +1,6 @@
 import { copyOf, isBytes } from '../binary/bytes.js';
 import type { AnyClass } from '../datum/shape.js';
-import { AvroError, show } from '../errors.js';
+import { AvroError, invalidArgument, show } from '../errors.js';
 import type { AnyType, PrimitiveValues, Type, ValueOf } from '../reflect/types.js';
 import { describeSchema } from '../schema/names.js';
 import { describeVersion, RegistryClient } from './client.js';
@@ -9,7 +9,6 @@ import type { MessageReader } from './message-reader.js';
 import type { Target } from './message-writer.js';
 import {
   checkMessageOptions,
-  invalidArgument,
   type DecodeOptions,
   type EncodeOptions,
   type SchemaRegistryOptions,

@@ -1,4 +1,4 @@
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import type { Schema } from '../schema/model.js';
 import { describeSchema, isNamed } from '../schema/names.js';
 
@@ -28,14 +28,14 @@ export function subjectOf(
     return strategy === 'record' ? recordName : `${topic}-${recordName}`;
   const nameless = schema ? describeSchema(schema) : 'a value with no type';
   const reason = `the strategy '${strategy}' names the subject after a record, and ${nameless} has no name; give a record's type, or use the strategy 'topic'`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
+  throw invalidArgument(reason);
 }
 
-export function checkSubject(subject: string): string {
+function checkSubject(subject: string): string {
   // URLs resolve "." and ".." however they are escaped, and cannot hold a lone surrogate.
   if (typeof subject === 'string' && !/^\.{0,2}$|\p{Surrogate}/u.test(subject)) return subject;
   const reason = `${show(subject)} cannot be a subject; give a name such as "users-value"`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
+  throw invalidArgument(reason);
 }
 
 /** A subject as one segment of a URL's path. */

@@ -1,12 +1,12 @@
 import { isBytes } from '../binary/bytes.js';
 import { isChosenBranch } from '../datum/branches.js';
-import { AvroError, show } from '../errors.js';
+import { AvroError, invalidArgument, show } from '../errors.js';
 import { LruCache } from '../lru-cache.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 import type { Schema } from '../schema/model.js';
 import { LoadingCache } from './loading-cache.js';
 import { MessageWriter, type Target } from './message-writer.js';
-import { invalidArgument, type EncodeOptions, type SerdeSettings } from './options.js';
+import { type EncodeOptions, type SerdeSettings } from './options.js';
 import { subjectOf } from './subjects.js';
 import type { TypeCodecs } from './type-codecs.js';
 

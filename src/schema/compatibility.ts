@@ -1,4 +1,4 @@
-import { AvroError, listOf, show } from '../errors.js';
+import { invalidArgument, listOf, show } from '../errors.js';
 import { isPromotable, matchBranch, matchFields, namesMatch } from './matching.js';
 import type { EnumSchema, NamedSchema, RecordSchema, Schema } from './model.js';
 import { describeSchema, isNamed, joinPath, rootPath } from './names.js';
@@ -43,8 +43,7 @@ export function checkCompatibility(
   level: CompatibilityLevel,
 ): Compatibility {
   if (!COMPATIBILITY_LEVELS.includes(level)) {
-    throw new AvroError(
-      'INVALID_ARGUMENT',
+    throw invalidArgument(
       `the level must be one of the strings ${listOf(COMPATIBILITY_LEVELS)}, got ${show(level)}`,
     );
   }

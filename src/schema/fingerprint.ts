@@ -1,4 +1,4 @@
-import { AvroError, listOf, show } from '../errors.js';
+import { invalidArgument, listOf, show } from '../errors.js';
 import { md5, sha256 } from './digests.js';
 import type { FingerprintAlgorithm } from './model.js';
 
@@ -14,7 +14,7 @@ export function fingerprint(canonicalForm: string, algorithm: string): Uint8Arra
   const found = Object.entries(ALGORITHMS).find(([name]) => plain(name) === plain(algorithm));
   if (!found) {
     const known = listOf(Object.keys(ALGORITHMS));
-    throw new AvroError('INVALID_ARGUMENT', `unknown algorithm ${show(algorithm)}; use ${known}`);
+    throw invalidArgument(`unknown algorithm ${show(algorithm)}; use ${known}`);
   }
   return found[1](new TextEncoder().encode(canonicalForm));
 }

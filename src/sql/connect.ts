@@ -1,4 +1,4 @@
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { throwIfAborted, untilAborted } from '../file/abort.js';
 import { cannotConnect, destroyMysql, dial } from './dial.js';
 import type { MysqlClient } from './mysql/row-stream.js';
@@ -90,7 +90,7 @@ async function leaseOf(database: Database, isOpenEnded: boolean): Promise<Lease<
     !('connect' in core && 'idleCount' in core)
   ) {
     const reason = `expected a URL, a PGlite, or a client or pool of pg or mysql2, got ${show(database)}`;
-    throw new AvroError('INVALID_ARGUMENT', reason);
+    throw invalidArgument(reason);
   }
   return fromPool(core).catch((error: unknown) => {
     throw cannotConnect(error, undefined);
@@ -117,7 +117,7 @@ async function borrow(client: Client, isOpenEnded: boolean): Promise<Lease<Clien
     if (holder.isOpenEnded) {
       const reason =
         'the connection is still giving the rows of readRows; finish that loop, or pass a pool';
-      throw new AvroError('INVALID_ARGUMENT', reason);
+      throw invalidArgument(reason);
     }
   }
   let finish: () => void;

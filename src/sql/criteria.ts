@@ -1,4 +1,4 @@
-import { AvroError, listOf, locate, mismatch, show } from '../errors.js';
+import { invalidArgument, listOf, locate, mismatch, show } from '../errors.js';
 import { formatMoment } from '../logical/calendar.js';
 import { formatDecimal, parseDecimal } from '../logical/decimal-digits.js';
 import { isArray, isPlainObject } from '../schema/json.js';
@@ -52,10 +52,7 @@ export class Conditions {
         return this.comparison(column, name, value);
       } catch (error) {
         const { reason } = locate(error, 'INVALID_ARGUMENT');
-        throw new AvroError(
-          'INVALID_ARGUMENT',
-          `in the condition on ${show(column.name)}: ${reason}`,
-        );
+        throw invalidArgument(`in the condition on ${show(column.name)}: ${reason}`);
       }
     });
   }

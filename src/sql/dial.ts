@@ -1,4 +1,4 @@
-import { AvroError, messageOf } from '../errors.js';
+import { AvroError, invalidArgument, messageOf } from '../errors.js';
 import { exportsOf, importUnbundled } from '../file/codecs/load-library.js';
 import type { MysqlClient } from './mysql/row-stream.js';
 import type { PgClient } from './postgresql/driver.js';
@@ -24,11 +24,7 @@ export async function dial(url: string | undefined): Promise<Lease<PgClient | My
   if (url === undefined) return dialPostgresql(url);
   // No message shows the URL, since there is no telling where the password is in a wrong one.
   const scheme = /^(postgres(?:ql)?|mysql|mariadb):\/\//i.exec(url)?.[1];
-  if (!scheme)
-    throw new AvroError(
-      'INVALID_ARGUMENT',
-      'the URL must start with postgres://, mysql:// or mariadb://',
-    );
+  if (!scheme) throw invalidArgument('the URL must start with postgres://, mysql:// or mariadb://');
   // A bare one of these in a password would have its parts taken for the host and the database.
   if (/^\w+:\/\/[^/?#]*(?:\/[^?]*@|\?[^=]*@)|#/.test(url)) throw invalidUrl();
   return /^p/i.test(scheme) ? dialPostgresql(url) : dialMysql(url);
@@ -89,7 +85,7 @@ function parsing<T>(create: () => T): T {
 
 function invalidUrl(): AvroError {
   const reason = 'the URL is not valid; in a name or password, percent-encode any of / ? # @ %';
-  return new AvroError('INVALID_ARGUMENT', reason);
+  return invalidArgument(reason);
 }
 
 export function cannotConnect(cause: unknown, url: string | undefined): AvroError {

@@ -1,5 +1,5 @@
-import { AvroError, show } from '../errors.js';
-import { checkKeys } from '../reflect/options.js';
+import { checkKeys } from '../arguments.js';
+import { AvroError, invalidArgument, show } from '../errors.js';
 import { getOwn } from '../schema/json.js';
 import type { RecordJson } from '../schema/model.js';
 import type { TableName } from './column.js';
@@ -71,8 +71,7 @@ export async function scanTables(
     (key) => !tables.some((table) => keysOf(table).includes(key)),
   );
   if (unknown !== undefined)
-    throw new AvroError(
-      'INVALID_ARGUMENT',
+    throw invalidArgument(
       `there are overrides for ${show(unknown)}, which is not one of the tables`,
     );
   const dbSchemas = [...new Set(tables.map(({ dbSchema }) => dbSchema!))];

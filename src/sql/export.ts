@@ -1,8 +1,8 @@
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { untilAborted } from '../file/abort.js';
 import { attempt, isPath, loadFileSystem } from '../file/node-files.js';
-import { syncFolderOf } from '../file/path-sink.js';
 import type { FileTarget } from '../file/open-sink.js';
+import { syncFolderOf } from '../file/path-sink.js';
 import type { RecordJson } from '../schema/model.js';
 import { withSession, type Database } from './connect.js';
 import { listTables, scanTables, type TablesOptions } from './discover.js';
@@ -64,8 +64,7 @@ export async function exportDatabase(
   { dbSchema, overrides, ...options }: ExportDatabaseOptions = {},
 ): Promise<ExportedTable[]> {
   if (!isPath(folder) || 'append' in options)
-    throw new AvroError(
-      'INVALID_ARGUMENT',
+    throw invalidArgument(
       `expected the path of a folder, to write new files in, got ${show(folder)}`,
     );
   const format = formatOf(undefined, options);

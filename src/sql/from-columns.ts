@@ -1,9 +1,8 @@
+import { checkChoice, checkKeys, isIterable } from '../arguments.js';
 import { BinaryEncoder } from '../binary/encoder.js';
-import { checkChoice } from '../datum/settings.js';
-import { AvroError, listOf, mismatch, show } from '../errors.js';
+import { AvroError, invalidArgument, listOf, mismatch, show } from '../errors.js';
 import { builtInLogicalType } from '../logical/built-in.js';
 import { codecFor, type TypeOptions } from '../reflect/codecs.js';
-import { checkKeys } from '../reflect/options.js';
 import { DEFAULT_REFLECTOR } from '../reflect/reflector.js';
 import type { AnyType, Typed } from '../reflect/types.js';
 import { isArray } from '../schema/json.js';
@@ -70,8 +69,8 @@ export function schemaFromColumns<C extends object = ColumnDefinition>(
   const { dialect = 'postgresql', mapping = {}, ...rest } = options;
   checkChoice('dialect', dialect, ['postgresql', 'mysql']);
   checkKeys(mapping, PARTS, 'mapping');
-  if (typeof columns !== 'object' || columns === null || !(Symbol.iterator in columns))
-    throw new AvroError('INVALID_ARGUMENT', `expected a list of columns, got ${show(columns)}`);
+  if (!isIterable(columns))
+    throw invalidArgument(`expected a list of columns, got ${show(columns)}`);
   const described = Array.from(columns, (column, i) => toColumn(column, i, mapping, dialect));
   const relation = { dbSchema: undefined, name: table, columns: described, key: [] };
   const { schema } = layOut(relation, rest, dialect, DEFAULT_REFLECTOR);
@@ -95,16 +94,14 @@ export function rowConverter<T>(
     const index = names.findIndex((each) => each.includes(name));
     if (index >= 0) return index;
     const reason = `there is no column ${show(name)}; use ${listOf(names.map(([first]) => show(first)))}`;
-    throw new AvroError('INVALID_ARGUMENT', reason);
+    throw invalidArgument(reason);
   });
-  const sources = schema.fields.map((field, index) => {
-    return {
-      name: names[index][0],
-      index,
-      type: impliedType(field.type),
-      override: byIndex.get(index),
-    };
-  });
+  const sources = schema.fields.map((field, index) => ({
+    name: names[index][0],
+    index,
+    type: impliedType(field.type),
+    override: byIndex.get(index),
+  }));
   let count = 0;
   const write = rowWriter(schema, sources, () => `row ${count}`);
   const output = new BinaryEncoder();
@@ -130,7 +127,7 @@ function toColumn<C>(given: C, index: number, mapping: ColumnMapping<C>, dialect
   });
   const refuse = (part: string, value: unknown): AvroError => {
     const reason = `the ${part} of column ${index + 1} is ${show(value)}; correct it, or say in mapping where it is`;
-    return new AvroError('INVALID_ARGUMENT', reason);
+    return invalidArgument(reason);
   };
   if (typeof name !== 'string' || name === '') throw refuse('name', name);
   if (typeof typeName !== 'string' || typeName === '') throw refuse('type', typeName);

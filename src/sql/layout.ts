@@ -1,5 +1,5 @@
 import { mayBeAbsent } from '../datum/defaults.js';
-import { AvroError, listOf, show } from '../errors.js';
+import { AvroError, invalidArgument, listOf, show } from '../errors.js';
 import type { Reflector } from '../reflect/reflector.js';
 import type { AnyType } from '../reflect/types.js';
 import { isArray } from '../schema/json.js';
@@ -46,8 +46,7 @@ export function layOut(
   const names = relation.columns.map(({ name }) => name);
   const given = options.type === undefined ? undefined : recordOf(reflector.parse(options.type));
   if (given && (options.columns ?? options.name ?? options.namespace) !== undefined)
-    throw new AvroError(
-      'INVALID_ARGUMENT',
+    throw invalidArgument(
       'a type or schema has its own columns, name and namespace; leave those out',
     );
   const fieldNames = validNames(names);
@@ -58,7 +57,7 @@ export function layOut(
     const index = [names.indexOf(name), ofField, fieldNames.indexOf(name)].find((i) => i >= 0);
     if (index !== undefined) return index;
     const reason = `there is no column ${show(name)}; use ${listOf(names.map(show))}`;
-    throw new AvroError('INVALID_ARGUMENT', reason);
+    throw invalidArgument(reason);
   };
   const overrides = indexOverrides(options.overrides, indexOf);
   const indexes = matches ?? selectedIndexes(options.columns, names, indexOf);
@@ -91,7 +90,7 @@ export function layOut(
 
 export function recordOf(schema: Schema): RecordSchema {
   if (schema.type === 'record') return schema;
-  throw new AvroError('INVALID_ARGUMENT', `a row needs a record, got ${describeSchema(schema)}`);
+  throw invalidArgument(`a row needs a record, got ${describeSchema(schema)}`);
 }
 
 /** What a field's column may be called, the likeliest first. */
@@ -129,7 +128,7 @@ function selectedIndexes(
   if (columns === undefined) return [...names.keys()];
   const indexes = isArray(columns) ? columns.map((name) => indexOf(name)) : [];
   if (indexes.length > 0 && new Set(indexes).size === indexes.length) return indexes;
-  throw new AvroError('INVALID_ARGUMENT', 'columns must be a list of one or more different names');
+  throw invalidArgument('columns must be a list of one or more different names');
 }
 
 /** The user's own record, but for the types that are overridden. */

@@ -1,6 +1,6 @@
-import { AvroError, listOf, show } from '../errors.js';
+import { checkKeys } from '../arguments.js';
+import { invalidArgument, listOf, show } from '../errors.js';
 import { BUILT_IN_LOGICAL_TYPES } from '../logical/built-in.js';
-import { checkKeys } from '../reflect/options.js';
 import type { Reflector } from '../reflect/reflector.js';
 import type { AnyType } from '../reflect/types.js';
 import { isPlainObject } from '../schema/json.js';
@@ -35,7 +35,7 @@ export function indexOverrides(
       const override = typeof given === 'string' ? { type: given } : given;
       if (!isPlainObject(override)) {
         const reason = `expected a type's name or { type, nullable, convert } for ${show(name)}, got ${show(given)}`;
-        throw new AvroError('INVALID_ARGUMENT', reason);
+        throw invalidArgument(reason);
       }
       checkKeys(override, ['type', 'nullable', 'convert'], `the override of ${show(name)}`);
       return [indexOf(name), override];
@@ -59,8 +59,5 @@ export function overrideType(
   const sql = knownSqlType(type, dialect);
   if (sql) return { sql };
   const examples = listOf(['string', 'timestamp-millis', 'decimal(20,4)']);
-  throw new AvroError(
-    'INVALID_ARGUMENT',
-    `unknown type ${show(type)}; give one such as ${examples}`,
-  );
+  throw invalidArgument(`unknown type ${show(type)}; give one such as ${examples}`);
 }

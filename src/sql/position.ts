@@ -1,5 +1,5 @@
 import { toHex } from '../binary/bytes.js';
-import { AvroError, show } from '../errors.js';
+import { AvroError, invalidArgument, show } from '../errors.js';
 import { sha256 } from '../schema/digests.js';
 import { isArray, isPlainObject, jsonEquals } from '../schema/json.js';
 import type { Column, TextRow } from './column.js';
@@ -118,10 +118,7 @@ export class PositionTracker {
 
   private check(start: Position): void {
     if (!isPosition(start))
-      throw new AvroError(
-        'INVALID_ARGUMENT',
-        `after must be what an earlier export returned, got ${show(start)}`,
-      );
+      throw invalidArgument(`after must be what an earlier export returned, got ${show(start)}`);
     if (
       jsonEquals(start.columns, this.columns) &&
       (!start.key || start.key.length === this.plan.key?.length)
@@ -129,7 +126,7 @@ export class PositionTracker {
       return;
     const [then, now] = [start.columns, this.columns].map((names) => names.map(show).join(', '));
     const reason = `the earlier export told rows apart by ${then}, and this one would by ${now}; use the same cursor, key and columns, or start afresh`;
-    throw new AvroError('INVALID_ARGUMENT', reason);
+    throw invalidArgument(reason);
   }
 }
 
@@ -144,8 +141,7 @@ export function isPosition(value: unknown): value is Position {
 }
 
 function needsKey(problem: string): AvroError {
-  return new AvroError(
-    'INVALID_ARGUMENT',
+  return invalidArgument(
     `${problem}, and there is no primary key; name unique columns with the key option`,
   );
 }

@@ -1,4 +1,4 @@
-import { AvroError, show } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import type { Dialect, TableName } from './column.js';
 
 const MYSQL_ESCAPES: Record<string, string> = {
@@ -23,7 +23,7 @@ export function quoteTable({ dbSchema, name }: TableName, dialect: Dialect | 're
 
 export function checkName(name: unknown): void {
   if (typeof name !== 'string' || name === '' || name.includes('\0'))
-    throw new AvroError('INVALID_ARGUMENT', `expected a name, got ${show(name)}`);
+    throw invalidArgument(`expected a name, got ${show(name)}`);
 }
 
 /** The text of a string literal as MySQL's catalogue prints it. */

@@ -1,5 +1,5 @@
 import { BinaryEncoder } from '../binary/encoder.js';
-import { AvroError, locate } from '../errors.js';
+import { locate, reworded } from '../errors.js';
 import { Flattened } from '../file/flatten.js';
 import { codecFor, type TypeOptions } from '../reflect/codecs.js';
 import type { AnyType, Typed } from '../reflect/types.js';
@@ -59,8 +59,8 @@ export function readRows<T>(
           try {
             return codec.decode(datum.finish());
           } catch (error) {
-            const { code, reason, path, cause } = locate(error, 'INVALID_VALUE');
-            throw new AvroError(code, `in ${scan.describe(row)}: ${reason}`, { path, cause });
+            const failure = locate(error, 'INVALID_VALUE');
+            throw reworded(failure, (reason) => `in ${scan.describe(row)}: ${reason}`);
           }
         });
       }

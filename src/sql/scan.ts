@@ -1,4 +1,4 @@
-import { checkChoice } from '../datum/settings.js';
+import { checkChoice } from '../arguments.js';
 import { AvroError, show } from '../errors.js';
 import { untilAborted } from '../file/abort.js';
 import { DEFAULT_REFLECTOR, type Reflector } from '../reflect/reflector.js';

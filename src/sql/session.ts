@@ -1,4 +1,4 @@
-import { AvroError, messageOf } from '../errors.js';
+import { AvroError, invalidArgument, messageOf } from '../errors.js';
 import type { Column, Dialect, Relation, TableName, TextRow } from './column.js';
 
 /** SQL, and the values of its placeholders. */
@@ -53,5 +53,5 @@ export function databaseError(cause: unknown): AvroError {
 export function noSnapshot(): AvroError {
   const reason =
     'the open transaction does not keep one snapshot of all tables; end it, or begin it as REPEATABLE READ';
-  return new AvroError('INVALID_ARGUMENT', reason);
+  return invalidArgument(reason);
 }

@@ -1,5 +1,5 @@
-import { AvroError, show } from '../errors.js';
-import { checkKeys } from '../reflect/options.js';
+import { checkKeys } from '../arguments.js';
+import { AvroError, invalidArgument, show } from '../errors.js';
 import type { Reflector } from '../reflect/reflector.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 import type { RecordSchema } from '../schema/model.js';
@@ -47,7 +47,7 @@ const KEYS = [
 export function checkSource(given: string | Source): Source {
   const source: Source = typeof given === 'string' ? { table: given } : given;
   const insist = (holds: boolean, reason: string): void => {
-    if (!holds) throw new AvroError('INVALID_ARGUMENT', reason);
+    if (!holds) throw invalidArgument(reason);
   };
   insist(
     isPlainObject(source),

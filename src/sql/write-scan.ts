@@ -1,14 +1,13 @@
+import { checkChoice, checkKeys } from '../arguments.js';
 import { BinaryDecoder } from '../binary/decoder.js';
 import { BinaryEncoder } from '../binary/encoder.js';
-import { checkChoice } from '../datum/settings.js';
-import { AvroError, locate, show } from '../errors.js';
+import { AvroError, invalidArgument, locate, show } from '../errors.js';
 import { csvPrinter } from '../file/csv.js';
 import { attempt, isPath, loadFileSystem } from '../file/node-files.js';
-import { appendPathSink, statIfAny } from '../file/path-sink.js';
 import { openSink, type FileTarget } from '../file/open-sink.js';
+import { appendPathSink, statIfAny } from '../file/path-sink.js';
 import type { Sink } from '../file/sink.js';
 import { completing, openWriter, type WriteRecordsOptions } from '../file/write-records.js';
-import { checkKeys } from '../reflect/options.js';
 import type { TextRow } from './column.js';
 import type { Scan } from './scan.js';
 
@@ -87,10 +86,7 @@ async function writeAvro(
   eachBatch: EachBatch,
 ): Promise<void> {
   if ('delimiter' in options || 'formulaGuard' in options)
-    throw new AvroError(
-      'INVALID_ARGUMENT',
-      'a delimiter and the formula guard are for the csv format',
-    );
+    throw invalidArgument('a delimiter and the formula guard are for the csv format');
   const writer = await openWriter(target, scan.schema, options);
   let row: TextRow;
   const write = (output: BinaryEncoder): void => scan.write(output, row);
@@ -112,8 +108,7 @@ async function writeCsv(
 ): Promise<void> {
   checkKeys(options, CSV_OPTIONS, 'the csv format');
   if (!/^[^"\r\n]$/.test(options.delimiter ?? ','))
-    throw new AvroError(
-      'INVALID_ARGUMENT',
+    throw invalidArgument(
       `delimiter must be one character other than a quote, got ${show(options.delimiter)}`,
     );
   const { delimiter, formulaGuard } = options;
@@ -144,8 +139,7 @@ async function writeCsv(
 
 /** A sink at the end of a CSV file that has this header, or undefined if there is no file yet. */
 async function appendingCsv(path: FileTarget, header: string): Promise<Sink | undefined> {
-  if (!isPath(path))
-    throw new AvroError('INVALID_ARGUMENT', `only a path can be appended to, got ${show(path)}`);
+  if (!isPath(path)) throw invalidArgument(`only a path can be appended to, got ${show(path)}`);
   const fs = await loadFileSystem();
   return attempt(`append to ${String(path)}`, async () => {
     const size = (await statIfAny(fs, path))?.size;

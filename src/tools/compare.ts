@@ -1,8 +1,9 @@
 import { BinaryDecoder } from '../binary/decoder.js';
-import { minimumSize, emptyFieldCount } from '../datum/sizes.js';
-import { checkDepth, Skippers } from '../datum/skip.js';
+import { emptyFieldCount, minimumSize } from '../datum/sizes.js';
+import { Skippers } from '../datum/skip.js';
 import { finishTrail, inside, within } from '../datum/trail.js';
 import { AvroError } from '../errors.js';
+import { checkDepth } from '../limits.js';
 import { codecFor, planCodec, type TypeOptions } from '../reflect/codecs.js';
 import type { AnyType, Typed } from '../reflect/types.js';
 import type { ArraySchema, FieldSchema, RecordSchema, Schema } from '../schema/model.js';

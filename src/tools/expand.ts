@@ -1,12 +1,16 @@
-import { checkChoice } from '../datum/settings.js';
+import { checkChoice, checkKeys } from '../arguments.js';
 import { AvroError, locate } from '../errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../limits.js';
-import { checkKeys } from '../reflect/options.js';
 import { DEFAULT_REFLECTOR } from '../reflect/reflector.js';
 import type { AnyType } from '../reflect/types.js';
 import { printJson, type Json } from '../schema/json.js';
-import type { FieldJson, NamedSchema, Schema, SchemaJson } from '../schema/model.js';
-import type { SchemaJsonObject } from '../schema/model.js';
+import type {
+  FieldJson,
+  NamedSchema,
+  Schema,
+  SchemaJson,
+  SchemaJsonObject,
+} from '../schema/model.js';
 import { isNamed, qualify } from '../schema/names.js';
 import type { ParseOptions } from '../schema/parse.js';
 

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
+import { loadSchema } from 'avroclass/load';
 import { describe, expect, it } from 'vitest';
-import { decodeText, readText, streamText, type TextOptions } from '../../src/load/text.js';
+import { decodeText, streamText, type TextOptions } from '../../src/load/text.js';
 import { file, inPieces } from '../cli/harness.js';
 
 const TEXT = 'name\r\nZoë € 😀\r\n';
@@ -69,5 +70,7 @@ it('refuses an unknown encoding', () => {
 
 it('names the path of a file that is not UTF-8', async () => {
   const path = file('a.avsc', latin1('\n\xe9"'));
-  await expect(readText(path)).rejects.toThrow(`${path}: line 2: the text is not UTF-8 at byte e9`);
+  await expect(loadSchema(path)).rejects.toThrow(
+    `${path}: line 2: the text is not UTF-8 at byte e9`,
+  );
 });

@@ -1,14 +1,13 @@
 import { Option, type Command } from 'commander';
 import { BinaryDecoder } from '../../binary/decoder.js';
 import { jsonPrinter } from '../../datum/json/to-json.js';
-import { AvroError } from '../../errors.js';
+import { AvroError, invalidArgument } from '../../errors.js';
 import type { ReadRecord } from '../../file/block-decoder.js';
 import { csvPrinter } from '../../file/csv.js';
 import type { DataFileReader } from '../../file/reader.js';
 import type { Limits } from '../../limits.js';
 import type { Schema } from '../../schema/model.js';
 import { datumBytes } from '../datum-bytes.js';
-import { usageError } from '../failure.js';
 import { addExamples, addLimitFlags, parseCount, parseDelimiter } from '../flags.js';
 import { indentJson } from '../indent-json.js';
 import { nameOf } from '../input.js';
@@ -66,8 +65,10 @@ export function define(command: Command, io: Io): void {
 }
 
 async function cat(files: string[], flags: CatFlags, io: Io): Promise<void> {
-  if (flags.format === 'csv' && flags.pretty) throw usageError('--pretty is for JSON, not CSV');
-  if (flags.format !== 'csv' && flags.delimiter) throw usageError('--delimiter needs --format csv');
+  if (flags.format === 'csv' && flags.pretty)
+    throw invalidArgument('--pretty is for JSON, not CSV');
+  if (flags.format !== 'csv' && flags.delimiter)
+    throw invalidArgument('--delimiter needs --format csv');
   const readerSchema =
     flags.readerSchema === undefined ? undefined : await loadSchema(flags.readerSchema, flags, io);
   // On a terminal, the records themselves show the progress.

@@ -1,7 +1,7 @@
-import { join } from 'node:path';
 import { Option, type Command } from 'commander';
+import { join } from 'node:path';
 import { generateClasses, HEADER, type GenerateOptions } from '../../codegen/generate-classes.js';
-import { usageError } from '../failure.js';
+import { invalidArgument } from '../../errors.js';
 import { addExamples, addLimitFlags, parseCount } from '../flags.js';
 import { addOutputFlags, currentText, updateFiles, type OutputFlags } from '../generated-files.js';
 import type { Io } from '../io.js';
@@ -31,7 +31,8 @@ export function define(command: Command, io: Io): void {
 
 async function generate(inputs: string[], flags: GenerateFlags, io: Io): Promise<void> {
   const { out, check, longs, enums, printWidth } = flags;
-  if (out === '-' && check) throw usageError('--check compares with a folder; name one in --out');
+  if (out === '-' && check)
+    throw invalidArgument('--check compares with a folder; name one in --out');
   const schemas = await loadSchemas(inputs, flags, io);
   const source = generateClasses(schemas, { longs, enums, printWidth });
   if (out === '-') return print(io, source);
@@ -39,6 +40,8 @@ async function generate(inputs: string[], flags: GenerateFlags, io: Io): Promise
   const path = join(out, MODULE);
   const existing = await currentText(path);
   if (existing && !existing.includes(HEADER))
-    throw usageError(`${path} was not generated, so it is kept; delete it, or name another folder`);
+    throw invalidArgument(
+      `${path} was not generated, so it is kept; delete it, or name another folder`,
+    );
   await updateFiles(new Map([[MODULE, source]]), flags, io);
 }

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { decodeLatin1, decodeUtf8 } from '../../binary/text.js';
-import { listOf, show } from '../../errors.js';
-import { usageError } from '../failure.js';
+import { invalidArgument, listOf, show } from '../../errors.js';
 import { addExamples, addLimitFlags, type LimitFlags } from '../flags.js';
 import { indentJson } from '../indent-json.js';
 import type { Io } from '../io.js';
@@ -34,7 +33,7 @@ function printAll(metadata: Metadata, io: Io): Promise<void> {
 function printValue(metadata: Metadata, key: string, io: Io): Promise<void> {
   const bytes = metadata.get(key);
   if (!bytes)
-    throw usageError(`there is no metadata ${show(key)}; use ${listOf([...metadata.keys()])}`);
+    throw invalidArgument(`there is no metadata ${show(key)}; use ${listOf([...metadata.keys()])}`);
   const text = textOf(bytes);
   if (text !== undefined) return printLines(io, [text]);
   checkBinaryOutput(io, 'redirect it, or leave out --key to see it as base64');

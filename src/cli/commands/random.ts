@@ -2,11 +2,11 @@ import { Option, type Command } from 'commander';
 import { BinaryDecoder } from '../../binary/decoder.js';
 import { jsonPrinter } from '../../datum/json/to-json.js';
 import { resolveSettings } from '../../datum/settings.js';
+import { invalidArgument } from '../../errors.js';
 import { csvPrinter } from '../../file/csv.js';
 import type { Limits } from '../../limits.js';
 import type { Schema } from '../../schema/model.js';
 import { RandomDatums } from '../../tools/random/datums.js';
-import { usageError } from '../failure.js';
 import { addExamples, addLimitFlags, limitsOf, parseCount } from '../flags.js';
 import type { Io } from '../io.js';
 import { addSchemaFlags, loadSchema, SCHEMA_HELP, type SchemaFlags } from '../load-schema.js';
@@ -47,7 +47,7 @@ export function define(command: Command, io: Io): void {
 async function random(argument: string, flags: Flags, io: Io): Promise<void> {
   const { count, output, seed, maxItems, maxRecursion } = flags;
   if (output === undefined && (flags.codec ?? flags.level ?? flags.blockSize ?? flags.meta))
-    throw usageError('--codec, --level, --block-size and --meta are for a file; add -o');
+    throw invalidArgument('--codec, --level, --block-size and --meta are for a file; add -o');
   const schema = await loadSchema(argument, flags, io);
   const settings = resolveSettings({ limits: limitsOf(flags) });
   const options = { seed, maxItems, maxRecursion };

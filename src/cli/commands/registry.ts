@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
-import { AvroError, show } from '../../errors.js';
+import { AvroError, invalidArgument, show } from '../../errors.js';
 import type { SchemaRegistry } from '../../registry/schema-registry.js';
 import { printJson, type Json } from '../../schema/json.js';
-import { usageError } from '../failure.js';
 import { addExamples, addLimitFlags, parseCount } from '../flags.js';
 import { updateFiles } from '../generated-files.js';
 import type { Io } from '../io.js';
@@ -108,10 +107,10 @@ function refuseIncompatible(reviews: readonly Review[], outcome: string): void {
 async function pull(subjects: string[], flags: PullFlags, io: Io): Promise<void> {
   const { out, id, version, check } = flags;
   if (id !== undefined && (subjects.length > 0 || out !== undefined || version !== undefined))
-    throw usageError('--id goes with no subject, --out or --version');
-  if (out === undefined && check) throw usageError('--check needs --out');
+    throw invalidArgument('--id goes with no subject, --out or --version');
+  if (out === undefined && check) throw invalidArgument('--check needs --out');
   if (id === undefined && subjects.length !== 1 && (out === undefined || version !== undefined))
-    throw usageError(
+    throw invalidArgument(
       `name one subject, or ${out === undefined ? 'give --out' : 'leave out --version'}`,
     );
   const registry = connect(flags);
@@ -142,7 +141,7 @@ async function pulledFiles(
   for (const subject of new Set(named.length > 0 ? named : await registry.listSubjects())) {
     const other = owners.get(subject.toLowerCase());
     if (other)
-      throw usageError(
+      throw invalidArgument(
         `${show(other)} and ${show(subject)} differ only in case; pull them into separate folders`,
       );
     try {

@@ -2,11 +2,11 @@ import type { Command } from 'commander';
 import { BinaryDecoder } from '../../binary/decoder.js';
 import { BinaryEncoder } from '../../binary/encoder.js';
 import { jsonPrinter } from '../../datum/json/to-json.js';
-import { AvroError } from '../../errors.js';
+import { AvroError, invalidArgument } from '../../errors.js';
 import type { ReadRecord } from '../../file/block-decoder.js';
 import type { Schema } from '../../schema/model.js';
 import { datumBytes } from '../datum-bytes.js';
-import { at, describeFailure, isClosedPipe, usageError, working } from '../failure.js';
+import { at, describeFailure, isClosedPipe, working } from '../failure.js';
 import { addExamples, addLimitFlags } from '../flags.js';
 import { isContainer, nameOf, withInput, type Input } from '../input.js';
 import type { Io } from '../io.js';
@@ -104,7 +104,7 @@ class Validator {
       return plural(await this.container(input, report), 'record');
     if (this.schema) return plural(await this.records(input, this.schema, report), 'record');
     if (this.flags.format || /\.(csv|tsv|jsonl|ndjson)$/i.test(input.name))
-      throw usageError('give --schema to check its records against');
+      throw invalidArgument('give --schema to check its records against');
     await readSchema(input, this.flags, this.io);
     return 'a schema';
   }

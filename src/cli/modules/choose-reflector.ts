@@ -1,6 +1,5 @@
-import { listOf, show } from '../../errors.js';
+import { invalidArgument, listOf, show } from '../../errors.js';
 import { DEFAULT_REFLECTOR, type Reflector } from '../../reflect/reflector.js';
-import { usageError } from '../failure.js';
 import type { Exported } from './load-exports.js';
 
 /** The Reflector that the modules export, or else the default one. */
@@ -16,9 +15,9 @@ export function chooseReflector(
   const names = listOf(all.map(({ name }) => name));
   if (wanted !== undefined && chosen.length === 0) {
     const advice = all.length > 0 ? `use ${names}` : 'export one, or leave out --reflector';
-    throw usageError(`no Reflector is exported as ${show(wanted)}; ${advice}`);
+    throw invalidArgument(`no Reflector is exported as ${show(wanted)}; ${advice}`);
   }
   if (new Set(chosen.map(({ value }) => value)).size > 1)
-    throw usageError(`several Reflectors are exported; choose ${names} with --reflector`);
+    throw invalidArgument(`several Reflectors are exported; choose ${names} with --reflector`);
   return (chosen[0]?.value as Reflector | undefined) ?? DEFAULT_REFLECTOR;
 }

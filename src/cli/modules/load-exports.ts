@@ -1,10 +1,10 @@
 import { realpath, stat } from 'node:fs/promises';
 import { pathToFileURL } from 'node:url';
-import { AvroError, messageOf } from '../../errors.js';
+import { AvroError, invalidArgument, messageOf } from '../../errors.js';
 import { importUnbundled } from '../../file/codecs/load-library.js';
 import { attempt } from '../../file/node-files.js';
 import { isPlainObject } from '../../schema/json.js';
-import { at, usageError } from '../failure.js';
+import { at } from '../failure.js';
 import { compile, isTypeScript } from './compile.js';
 import { installCompiled } from './install-compiled.js';
 
@@ -42,7 +42,7 @@ export async function loadExports(
 
 async function pathOf(module: string): Promise<string> {
   if ((await stat(module)).isDirectory())
-    throw usageError(`${module} is a folder; name the files that export the classes`);
+    throw invalidArgument(`${module} is a folder; name the files that export the classes`);
   return realpath(module);
 }
 

@@ -1,9 +1,9 @@
 import { Option, type Command } from 'commander';
-import { AvroError } from '../../errors.js';
+import { AvroError, invalidArgument } from '../../errors.js';
 import type { Schema } from '../../schema/model.js';
 import { checkInferOptions, schemaFromSamples } from '../../tools/infer/infer.js';
 import { JsonSamples } from '../../tools/infer/json-samples.js';
-import { at, usageError, working } from '../failure.js';
+import { at, working } from '../failure.js';
 import { limitsOf } from '../flags.js';
 import type { Input } from '../input.js';
 import type { Io } from '../io.js';
@@ -39,9 +39,12 @@ export class Inference {
     private readonly isReadAgain = false,
   ) {
     checkInferOptions({ name: flags.name });
-    if (flags.raw) throw usageError('--raw needs --schema; to infer text, use --no-logical-types');
+    if (flags.raw)
+      throw invalidArgument('--raw needs --schema; to infer text, use --no-logical-types');
     if (flags.format === 'avro-json' || flags.format === 'binary')
-      throw usageError(`no schema can be inferred from ${flags.format}; give one with --schema`);
+      throw invalidArgument(
+        `no schema can be inferred from ${flags.format}; give one with --schema`,
+      );
   }
 
   add(input: Input): Promise<void> {
@@ -49,7 +52,7 @@ export class Inference {
       withProgress(input.name, this.flags, this.io, async (report) => {
         const isCsv = formatOf(input, this.flags) === 'csv';
         if (isCsv ? this.json : this.csv)
-          throw usageError('one schema cannot be inferred from both JSON and CSV');
+          throw invalidArgument('one schema cannot be inferred from both JSON and CSV');
         let records = 0;
         for await (const count of isCsv ? this.addCsv(input) : this.addJson(input))
           report({ records: (records += count), position: input.position, size: input.size });

@@ -3,11 +3,10 @@ import { BinaryEncoder } from '../../binary/encoder.js';
 import { decodeLatin1 } from '../../binary/text.js';
 import { writeJson, type JsonInput } from '../../datum/json/from-json.js';
 import { resolveSettings } from '../../datum/settings.js';
-import { AvroError } from '../../errors.js';
+import { AvroError, invalidArgument } from '../../errors.js';
 import { cellTypes } from '../../file/csv.js';
 import { streamText } from '../../load/text.js';
 import type { Schema } from '../../schema/model.js';
-import { usageError } from '../failure.js';
 import { limitsOf, parseDelimiter } from '../flags.js';
 import { isContainer, type Input } from '../input.js';
 import type { Io } from '../io.js';
@@ -80,7 +79,7 @@ export function addCsvFlags(command: Command): void {
 
 export function formatOf(input: Input, flags: RecordFlags): Format {
   if (isContainer(input))
-    throw usageError(
+    throw invalidArgument(
       'it is already a container file; use `avroclass rewrite` or `avroclass concat`, or `avroclass cat` for JSON or CSV',
     );
   return flags.format ?? (/\.[ct]sv$/i.test(input.name) ? 'csv' : 'json');

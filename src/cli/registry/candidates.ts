@@ -1,14 +1,14 @@
 import { Option, type Command } from 'commander';
-import { AvroError, listOf, show } from '../../errors.js';
+import { AvroError, invalidArgument, listOf, show } from '../../errors.js';
 import { isClass } from '../../reflect/inference.js';
 import { classDeclaration } from '../../reflect/metadata.js';
 import { SUBJECT_STRATEGIES, subjectOf, type SubjectStrategy } from '../../registry/subjects.js';
 import type { Schema } from '../../schema/model.js';
 import { branchName } from '../../schema/names.js';
-import { chooseReflector } from '../modules/choose-reflector.js';
-import { usageError, working } from '../failure.js';
+import { working } from '../failure.js';
 import type { Io } from '../io.js';
 import { addSchemaFlags, isInlineSchema, loadSchema, type SchemaFlags } from '../load-schema.js';
+import { chooseReflector } from '../modules/choose-reflector.js';
 import type { Exported } from '../modules/load-exports.js';
 
 export interface CandidateFlags extends SchemaFlags {
@@ -55,7 +55,9 @@ export async function loadCandidates(
 ): Promise<Candidate[]> {
   const { subject: stated, topic, key = false, strategy = 'topic' } = flags;
   if (stated === undefined && !topic && strategy !== 'record')
-    throw usageError('say where the schemas belong, with --topic, --subject or --strategy record');
+    throw invalidArgument(
+      'say where the schemas belong, with --topic, --subject or --strategy record',
+    );
   const isModule = (source: string): boolean =>
     MODULE_ARGUMENT.test(source) && !isInlineSchema(source);
   const schemas = await classSchemas(sources.filter(isModule), flags, io);
@@ -68,7 +70,7 @@ export async function loadCandidates(
     const other = bySubject.get(subject);
     if (other && other.toString() !== schema.toString()) {
       const clash = `${branchName(other)} and ${branchName(schema)} would both go to ${show(subject)}`;
-      throw usageError(`${clash}; pick one as FILE#Name, or use another --strategy`);
+      throw invalidArgument(`${clash}; pick one as FILE#Name, or use another --strategy`);
     }
     bySubject.set(subject, schema);
   }

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
+import { invalidArgument } from '../../errors.js';
 import type { RegistryAuth } from '../../registry/options.js';
 import { SchemaRegistry } from '../../registry/schema-registry.js';
-import { usageError } from '../failure.js';
 import { limitsOf, parseCount, type LimitFlags } from '../flags.js';
 
 export interface ConnectionFlags extends LimitFlags {
@@ -33,7 +33,7 @@ function collect(value: string, earlier: string[] = []): string[] {
 
 export function connect(flags: ConnectionFlags): SchemaRegistry {
   const { url, header = [], timeout, retries, normalize } = flags;
-  if (!url) throw usageError('give the registry as --url, or in SCHEMA_REGISTRY_URL');
+  if (!url) throw invalidArgument('give the registry as --url, or in SCHEMA_REGISTRY_URL');
   return new SchemaRegistry({
     url: url.split(/,\s*(?=https?:)/),
     auth: authOf(flags),
@@ -52,7 +52,7 @@ export function connect(flags: ConnectionFlags): SchemaRegistry {
 /** CI systems set a secret that is missing to empty text. */
 function authOf({ user, token }: ConnectionFlags): RegistryAuth | undefined {
   if (user && token)
-    throw usageError('give --user or --token, not both; check the environment too');
+    throw invalidArgument('give --user or --token, not both; check the environment too');
   if (!user) return token ? { token } : undefined;
   const [username, password] = splitAtColon(user, '--user takes name:password');
   return { username, password };
@@ -61,6 +61,6 @@ function authOf({ user, token }: ConnectionFlags): RegistryAuth | undefined {
 /** The text may be a secret, so the complaint does not repeat it. */
 function splitAtColon(text: string, complaint: string): [string, string] {
   const colon = text.indexOf(':');
-  if (colon < 0) throw usageError(complaint);
+  if (colon < 0) throw invalidArgument(complaint);
   return [text.slice(0, colon), text.slice(colon + 1)];
 }

@@ -1,12 +1,11 @@
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { AvroError, show } from '../../errors.js';
+import { AvroError, invalidArgument, show } from '../../errors.js';
 import { attempt } from '../../file/node-files.js';
 import { createPathSink, statIfAny, syncFolderOf } from '../../file/path-sink.js';
 import { isPlainObject, jsonEquals } from '../../schema/json.js';
 import { isPosition, type Position } from '../../sql/position.js';
-import { usageError } from '../failure.js';
 
 // Two files cannot change in one step, so the rename of the output is the step that counts:
 //   1. The output is completed on disk, in a hidden folder beside its final name.
@@ -65,7 +64,7 @@ export class Checkpoint {
       const existing = await statIfAny(fs, target);
       const output = existing ? await fs.realpath(target) : resolve(target);
       if ((existing && !existing.isFile()) || output === resolve(this.path))
-        throw usageError('with --checkpoint, give -o a regular file of its own');
+        throw invalidArgument('with --checkpoint, give -o a regular file of its own');
       const staged = join(await this.stagingFolder(dirname(output)), basename(output));
       // Replacing the file would lose rows that the checkpoint counts as done.
       const append = existing !== undefined && this.after !== undefined;

@@ -1,11 +1,11 @@
 import { Option, type Command } from 'commander';
+import { invalidArgument } from '../../errors.js';
 import { withSession } from '../../sql/connect.js';
 import type { Where } from '../../sql/criteria.js';
 import { exportDatabase, exportRows } from '../../sql/export.js';
 import { Scan } from '../../sql/scan.js';
 import { checkSource, queryOf, type Source } from '../../sql/source.js';
 import { formatOf, writeScan, type ExportOptions } from '../../sql/write-scan.js';
-import { usageError } from '../failure.js';
 import { addExamples, parseCount, parseDelimiter } from '../flags.js';
 import type { Io } from '../io.js';
 import { loadSchema, SCHEMA_HELP } from '../load-schema.js';
@@ -80,9 +80,11 @@ export function defineExport(command: Command, io: Io): void {
 async function run(flags: Flags, io: Io): Promise<void> {
   const { output, codec, level, blockSize, meta, delimiter, checkpoint } = flags;
   if ((flags.cursor === undefined) !== (checkpoint === undefined))
-    throw usageError('--cursor and --checkpoint go together');
+    throw invalidArgument('--cursor and --checkpoint go together');
   if (output === '-' && (flags.all || checkpoint !== undefined))
-    throw usageError(`give -o ${flags.all ? 'a folder, with --all' : 'a file, with --checkpoint'}`);
+    throw invalidArgument(
+      `give -o ${flags.all ? 'a folder, with --all' : 'a file, with --checkpoint'}`,
+    );
   const format = formatOf(flags.all ? undefined : output, flags);
   if (output === '-' && format === 'avro') checkBinaryOutput(io, 'redirect it, or give -o a file');
   const source = flags.all ? undefined : await fullSource(flags, io);
@@ -113,7 +115,7 @@ async function run(flags: Flags, io: Io): Promise<void> {
 async function fullSource(flags: Flags, io: Io): Promise<Source> {
   const { schema, where, limit, cursor, key } = flags;
   if ((flags.table ?? flags.query ?? schema) === undefined)
-    throw usageError('give --table, --query or --all');
+    throw invalidArgument('give --table, --query or --all');
   const orderBy = flags.orderBy?.map((term) => {
     const [, name = term, direction = 'asc'] = /^(.+?)\s+(asc|desc)$/is.exec(term) ?? [];
     return { [name]: direction.toLowerCase() as 'asc' | 'desc' };

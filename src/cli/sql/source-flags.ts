@@ -1,10 +1,9 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { AvroError } from '../../errors.js';
+import { AvroError, invalidArgument } from '../../errors.js';
 import { getOwn, setOwn } from '../../schema/json.js';
 import type { Comparisons, Where } from '../../sql/criteria.js';
 import type { TablesOptions } from '../../sql/discover.js';
 import type { Source } from '../../sql/source.js';
-import { usageError } from '../failure.js';
 
 /** The flags that say which columns of which tables are meant. */
 export interface SourceFlags {
@@ -73,7 +72,7 @@ export function tablesOf({ dbSchema, type = {} }: SourceFlags): TablesOptions {
   for (const [name, typeName] of Object.entries(type)) {
     const dot = name.lastIndexOf('.');
     if (dot < 1)
-      throw usageError(`with --all, name the table too: --type TABLE.${name}=${typeName}`);
+      throw invalidArgument(`with --all, name the table too: --type TABLE.${name}=${typeName}`);
     const table = name.slice(0, dot);
     setOwn(overrides, table, {
       ...(getOwn(overrides, table) as object),

@@ -15,7 +15,7 @@ export function unionOf(members: readonly TypeSyntax[]): TypeSyntax {
   return distinct.length > 1 ? { kind: 'union', members: distinct } : (distinct[0] ?? 'never');
 }
 
-export function flatType(type: TypeSyntax): string {
+function flatType(type: TypeSyntax): string {
   if (typeof type === 'string') return type;
   if (type.kind === 'union') return type.members.map(flatType).join(' | ');
   if (type.kind === 'map') return `Record<string, ${flatType(type.inner)}>`;

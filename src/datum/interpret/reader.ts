@@ -1,4 +1,5 @@
 import { locate } from '../../errors.js';
+import { checkDepth } from '../../limits.js';
 import { setOwn } from '../../schema/json.js';
 import { setField } from '../binding.js';
 import {
@@ -13,7 +14,7 @@ import {
 } from '../plan.js';
 import type { Settings } from '../settings.js';
 import type { ClassShape, Property } from '../shape.js';
-import { checkDepth, Skippers } from '../skip.js';
+import { Skippers } from '../skip.js';
 import { keyPart, within } from '../trail.js';
 
 /** One function each, so that every call site in them sees a single method. */

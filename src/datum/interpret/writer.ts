@@ -1,5 +1,6 @@
 import type { BinaryEncoder } from '../../binary/encoder.js';
 import { mismatch } from '../../errors.js';
+import { checkDepth } from '../../limits.js';
 import type { PrimitiveName } from '../../schema/model.js';
 import {
   checkRecord,
@@ -16,7 +17,6 @@ import { isChosenBranch } from '../branches.js';
 import { customWriter } from '../custom.js';
 import { absentBytes } from '../json/from-json.js';
 import type { Settings } from '../settings.js';
-import { checkDepth } from '../skip.js';
 import { UnionTable } from '../union-table.js';
 import { deepCheck, enumIndex } from '../validate.js';
 

@@ -1,7 +1,7 @@
 import { copyOf } from '../../binary/bytes.js';
 import { BinaryEncoder } from '../../binary/encoder.js';
 import { AvroError, listOf, mismatch, show } from '../../errors.js';
-import { DEFAULT_LIMITS } from '../../limits.js';
+import { checkDepth, DEFAULT_LIMITS } from '../../limits.js';
 import { DefaultChecker } from '../../schema/defaults.js';
 import { getOwn, isArray, isPlainObject } from '../../schema/json.js';
 import type { FieldSchema, RecordSchema, Schema, UnionSchema } from '../../schema/model.js';
@@ -9,7 +9,6 @@ import { branchName, rootPath, shortName } from '../../schema/names.js';
 import { parseJson } from '../../schema/parse-json.js';
 import { numberCost } from '../best-fit.js';
 import { mayBeAbsent } from '../defaults.js';
-import { checkDepth } from '../skip.js';
 import { finishTrail, keyPart, within } from '../trail.js';
 import { withoutAliases } from './aliases.js';
 import { LongNumber, type Dialect } from './dialect.js';

@@ -1,13 +1,12 @@
 import type { BinaryDecoder } from '../../binary/decoder.js';
 import { decodeLatin1 } from '../../binary/text.js';
 import { locate } from '../../errors.js';
-import type { Limits } from '../../limits.js';
+import { checkDepth, type Limits } from '../../limits.js';
 import { builtInLogicalType } from '../../logical/built-in.js';
 import { printNumber } from '../../schema/json.js';
 import type { RecordSchema, Schema, UnionSchema } from '../../schema/model.js';
 import { branchName, rootPath } from '../../schema/names.js';
 import { emptyFieldCount, minimumSize } from '../sizes.js';
-import { checkDepth } from '../skip.js';
 import { finishTrail, keyPart, within } from '../trail.js';
 import type { Dialect } from './dialect.js';
 

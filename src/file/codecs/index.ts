@@ -1,4 +1,4 @@
-import { AvroError, listOf, show } from '../../errors.js';
+import { AvroError, invalidArgument, listOf, show } from '../../errors.js';
 import { bzip2Codec } from './bzip2.js';
 import { deflateCodec } from './deflate.js';
 import type { FileCodec } from './file-codec.js';
@@ -36,5 +36,5 @@ export function checkLevel({ name, levels }: FileCodec, level: number | undefine
   if (level === undefined) return;
   if (levels && Number.isInteger(level) && level >= levels.min && level <= levels.max) return;
   const takes = levels ? `a whole level from ${levels.min} to ${levels.max}` : 'no level';
-  throw new AvroError('INVALID_ARGUMENT', `the ${name} codec takes ${takes}, got ${show(level)}`);
+  throw invalidArgument(`the ${name} codec takes ${takes}, got ${show(level)}`);
 }

@@ -1,7 +1,7 @@
+import { checkKeys } from '../../arguments.js';
 import { finishTrail } from '../../datum/trail.js';
 import { rootPath } from '../../schema/names.js';
 import { codecFor } from '../codecs.js';
-import { checkKeys } from '../options.js';
 import type { Reflector } from '../reflector.js';
 import { PlainReader } from './from-plain.js';
 import { shield } from './shielded-keys.js';

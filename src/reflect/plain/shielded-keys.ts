@@ -1,5 +1,4 @@
-import { checkDepth } from '../../datum/skip.js';
-import { DEFAULT_LIMITS } from '../../limits.js';
+import { checkDepth, DEFAULT_LIMITS } from '../../limits.js';
 import { isArray, isPlainObject } from '../../schema/json.js';
 
 // class-transformer drops keys such as `constructor` and `toString` from every object that it copies.

@@ -13,11 +13,11 @@ import {
 } from '../../datum/binding.js';
 import { mayBeAbsent } from '../../datum/defaults.js';
 import { DEFAULT_SETTINGS } from '../../datum/settings.js';
-import { checkDepth } from '../../datum/skip.js';
 import { inside, keyPart } from '../../datum/trail.js';
 import { UnionTable } from '../../datum/union-table.js';
 import { checkValue, deepCheck } from '../../datum/validate.js';
 import { mismatch } from '../../errors.js';
+import { checkDepth } from '../../limits.js';
 import { isDate } from '../../logical/calendar.js';
 import { isArray, isPlainObject, narrowInteger } from '../../schema/json.js';
 import { branchName } from '../../schema/names.js';

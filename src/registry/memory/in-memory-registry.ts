@@ -1,4 +1,4 @@
-import { checkChoice } from '../../datum/settings.js';
+import { checkChoice } from '../../arguments.js';
 import { resolveLimits } from '../../limits.js';
 import { COMPATIBILITY_LEVELS, type CompatibilityLevel } from '../../schema/compatibility.js';
 import type { RegistryFetch, SchemaRegistryOptions, SerdeOptions } from '../options.js';

@@ -1,6 +1,5 @@
-import { checkChoice } from '../../datum/settings.js';
-import { AvroError, listOf, show } from '../../errors.js';
-import { checkKeys } from '../../reflect/options.js';
+import { checkChoice, checkKeys } from '../../arguments.js';
+import { invalidArgument, listOf, show } from '../../errors.js';
 import { DEFAULT_REFLECTOR, type Reflector } from '../../reflect/reflector.js';
 import type { AnyType } from '../../reflect/types.js';
 import { getOwn, isArray } from '../../schema/json.js';
@@ -104,8 +103,7 @@ class CreateTable {
   private givenType({ name }: FieldSchema): string | undefined {
     const type = getOwn(this.options.types ?? {}, name);
     if (type === undefined || (typeof type === 'string' && TYPE_NAME.test(type))) return type;
-    throw new AvroError(
-      'INVALID_ARGUMENT',
+    throw invalidArgument(
       `expected an SQL type such as VARCHAR(80) for ${show(name)}, got ${show(type)}`,
     );
   }
@@ -113,8 +111,7 @@ class CreateTable {
   private attributes(): string[] {
     if (this.dialect === 'redshift') return tableAttributes(this.options);
     const misplaced = REDSHIFT_OPTIONS.find((name) => this.options[name] !== undefined);
-    if (misplaced)
-      throw new AvroError('INVALID_ARGUMENT', `${misplaced} is for redshift, not ${this.dialect}`);
+    if (misplaced) throw invalidArgument(`${misplaced} is for redshift, not ${this.dialect}`);
     const { doc } = this.record;
     return this.dialect === 'mysql'
       ? ['DEFAULT CHARSET = utf8mb4', ...(doc ? [mysqlComment(doc)] : [])]
@@ -143,23 +140,22 @@ class CreateTable {
     const size = dialect === 'mysql' ? [...name].length : new TextEncoder().encode(name).length;
     if (size <= LONGEST_NAME[dialect]) return dialect === 'redshift' ? name.toLowerCase() : name;
     const reason = `the name ${show(name)} is longer than the ${LONGEST_NAME[dialect]} that ${dialect} allows; shorten it`;
-    throw new AvroError('INVALID_ARGUMENT', reason);
+    throw invalidArgument(reason);
   }
 
   private checkColumns(): void {
-    const refuse = (reason: string): AvroError => new AvroError('INVALID_ARGUMENT', reason);
     const names = this.record.fields.map(({ name }) => name);
     if (names.length === 0)
-      throw refuse(`${this.record.name} has no fields, and a table needs columns`);
+      throw invalidArgument(`${this.record.name} has no fields, and a table needs columns`);
     const folded = names.map((name) => (this.dialect === 'postgresql' ? name : name.toLowerCase()));
     const twin = names.find((_, index) => folded.indexOf(folded[index]) !== index);
     if (twin)
-      throw refuse(
+      throw invalidArgument(
         `the field ${show(twin)} differs from another only in case, which ${this.dialect} ignores; rename it`,
       );
     const { primaryKey = [], sortKey = [], distKey, types = {}, encodings = {} } = this.options;
     if (![primaryKey, sortKey].every((list) => isArray(list) && new Set(list).size === list.length))
-      throw refuse('a primary key or sort key must be a list of different columns');
+      throw invalidArgument('a primary key or sort key must be a list of different columns');
     const mentioned = [
       primaryKey,
       sortKey,
@@ -169,7 +165,7 @@ class CreateTable {
     ];
     const unknown = mentioned.flat().find((name) => !names.includes(name));
     if (unknown !== undefined)
-      throw refuse(`there is no column ${show(unknown)}; use ${listOf(names)}`);
+      throw invalidArgument(`there is no column ${show(unknown)}; use ${listOf(names)}`);
   }
 }
 

@@ -1,5 +1,5 @@
-import { checkChoice } from '../../datum/settings.js';
-import { AvroError, listOf, show } from '../../errors.js';
+import { checkChoice } from '../../arguments.js';
+import { invalidArgument, listOf, show } from '../../errors.js';
 import { quoteName } from '../quote.js';
 
 /** How Redshift stores a table. Columns are named as their fields are. */
@@ -60,7 +60,7 @@ export function encodingOf(
   if (typeof given === 'string' && fitting.includes(given.toUpperCase()))
     return given.toUpperCase();
   const reason = `the ${type} column ${show(column)} cannot have the encoding ${show(given)}; use ${listOf(fitting)}`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
+  throw invalidArgument(reason);
 }
 
 /** The lines that follow the list of columns. */
@@ -69,14 +69,10 @@ export function tableAttributes(options: RedshiftOptions): string[] {
   checkChoice('sortStyle', sortStyle, ['compound', 'interleaved']);
   checkChoice('distStyle', distStyle, ['auto', 'even', 'key', 'all']);
   if ((distStyle === 'key') !== (distKey !== undefined))
-    throw new AvroError(
-      'INVALID_ARGUMENT',
-      'the distribution style "key" and a distribution key go together',
-    );
+    throw invalidArgument('the distribution style "key" and a distribution key go together');
   const most = MOST_SORT_COLUMNS[sortStyle];
   if (sortKey.length > most || (options.sortStyle && sortKey.length === 0))
-    throw new AvroError(
-      'INVALID_ARGUMENT',
+    throw invalidArgument(
       `a sort key that is ${sortStyle} has 1 to ${most} columns, got ${sortKey.length}`,
     );
   const list = (names: readonly string[]): string =>

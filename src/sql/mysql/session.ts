@@ -1,5 +1,5 @@
 import { isBytes } from '../../binary/bytes.js';
-import { AvroError, show } from '../../errors.js';
+import { invalidArgument, show } from '../../errors.js';
 import { isDate } from '../../logical/calendar.js';
 import { textOf } from '../cells/value-text.js';
 import type { Column, Relation, TableName, TextRow } from '../column.js';
@@ -54,7 +54,7 @@ export class MysqlSession implements Session {
     );
     if (!charset!.startsWith('utf8')) {
       const reason = `the connection's charset ${show(charset)} cannot carry all text; make it utf8mb4`;
-      throw new AvroError('INVALID_ARGUMENT', reason);
+      throw invalidArgument(reason);
     }
     this.database = database ?? undefined;
     this.isMariaDb = version!.includes('MariaDB');
@@ -75,7 +75,7 @@ export class MysqlSession implements Session {
 
   listTables(dbSchema = this.database): Promise<TableName[]> {
     if (dbSchema !== undefined) return listTables(this.ask, dbSchema);
-    throw new AvroError('INVALID_ARGUMENT', 'the connection has no database; name one in its URL');
+    throw invalidArgument('the connection has no database; name one in its URL');
   }
 
   async describeTable({
@@ -98,7 +98,7 @@ export class MysqlSession implements Session {
     if (!this.ownsTransaction) await this.run('ROLLBACK TO SAVEPOINT avroclass');
     await this.run(`SET sql_select_limit = ${NO_LIMIT}`);
     if (fields) return fields.map(describeField);
-    throw new AvroError('INVALID_ARGUMENT', 'the query has no result; give a SELECT');
+    throw invalidArgument('the query has no result; give a SELECT');
   }
 
   async freeze(): Promise<void> {

@@ -1,5 +1,5 @@
 import { concatBytes } from '../../binary/bytes.js';
-import { AvroError } from '../../errors.js';
+import { invalidArgument } from '../../errors.js';
 import { isPlainObject } from '../../schema/json.js';
 import { arrayTextOf } from '../cells/value-text.js';
 import type { TextRow } from '../column.js';
@@ -52,10 +52,7 @@ export function pgDriver(client: PgClient): Driver {
   // Such a client would keep the query for ever.
   const { _connected, _connecting } = client as { _connected?: boolean; _connecting?: boolean };
   if (_connected === false && _connecting === false)
-    throw new AvroError(
-      'INVALID_ARGUMENT',
-      'the client is not connected; call its connect() first',
-    );
+    throw invalidArgument('the client is not connected; call its connect() first');
   let failure: unknown;
   // With no listener, a dropped connection would end the process.
   const onError = (error: unknown): unknown => (failure ??= error);

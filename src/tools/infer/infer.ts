@@ -1,7 +1,6 @@
-import { checkChoice } from '../../datum/settings.js';
-import { AvroError, locate, show } from '../../errors.js';
+import { checkChoice, checkKeys, isIterable } from '../../arguments.js';
+import { AvroError, invalidArgument, locate, reworded, show } from '../../errors.js';
 import { resolveLimits, type Limits } from '../../limits.js';
-import { checkKeys } from '../../reflect/options.js';
 import { isArray } from '../../schema/json.js';
 import type { Schema, SchemaJson } from '../../schema/model.js';
 import { isPrimitiveName, isValidName, namespaceOf, shortName } from '../../schema/names.js';
@@ -39,7 +38,7 @@ export function inferCsvSchema(
   let table: { width: number; add: ReturnType<CsvSamples['table']> } | undefined;
   forEachSample(rows, 'row', (row) => {
     if (!isArray(row) || row.some((cell) => cell !== null && typeof cell !== 'string'))
-      throw new AvroError('INVALID_ARGUMENT', `expected an array of strings, got ${show(row)}`);
+      throw invalidArgument(`expected an array of strings, got ${show(row)}`);
     if (!table) {
       const unnamed = row.findIndex((cell) => !cell?.trim());
       if (unnamed >= 0) throw new AvroError('INVALID_CSV', `column ${unnamed + 1} has no name`);
@@ -57,7 +56,7 @@ export function checkInferOptions(options: InferOptions): void {
   const isValid = typeof name === 'string' && name.split('.').every(isValidName);
   if (isValid && !isPrimitiveName(shortName(name))) return;
   const reason = `${show(name)} cannot name a record; use one such as Order or shop.Order`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
+  throw invalidArgument(reason);
 }
 
 export function schemaFromSamples(
@@ -71,16 +70,18 @@ export function schemaFromSamples(
 }
 
 function forEachSample<T>(samples: Iterable<T>, noun: string, take: (sample: T) => void): void {
-  if (typeof samples !== 'object' || samples === null || !(Symbol.iterator in samples))
-    throw new AvroError('INVALID_ARGUMENT', `expected a list of ${noun}s, got ${show(samples)}`);
+  if (!isIterable(samples))
+    throw invalidArgument(`expected a list of ${noun}s, got ${show(samples)}`);
   let number = 0;
   for (const sample of samples) {
     number++;
     try {
       take(sample);
     } catch (error) {
-      const { code, reason, path } = locate(error, 'INVALID_VALUE');
-      throw new AvroError(code, `${reason} (in ${noun} ${number})`, { path });
+      throw reworded(
+        locate(error, 'INVALID_VALUE'),
+        (reason) => `${reason} (in ${noun} ${number})`,
+      );
     }
   }
 }

@@ -1,3 +1,4 @@
+import { checkInteger } from '../../arguments.js';
 import { copyOf } from '../../binary/bytes.js';
 import { BinaryEncoder } from '../../binary/encoder.js';
 import { decodeLatin1 } from '../../binary/text.js';
@@ -7,10 +8,10 @@ import { isNullable } from '../../datum/defaults.js';
 import { interpretBinding } from '../../datum/interpret/writer.js';
 import type { Settings } from '../../datum/settings.js';
 import type { Model } from '../../datum/shape.js';
-import { checkDepth } from '../../datum/skip.js';
 import { finishTrail, within } from '../../datum/trail.js';
 import { findProblems } from '../../datum/validate.js';
-import { AvroError, show } from '../../errors.js';
+import { AvroError, invalidArgument, show } from '../../errors.js';
+import { checkDepth } from '../../limits.js';
 import type { Schema } from '../../schema/model.js';
 import { joinPath, rootPath } from '../../schema/names.js';
 import { randomWord, writeRandomScalar } from './scalars.js';
@@ -66,10 +67,10 @@ export class RandomDatums {
     { seed = Math.random(), maxItems = 4, maxRecursion = 3, fields, types }: RandomDatumOptions,
   ) {
     if (!['number', 'bigint', 'string'].includes(typeof seed))
-      throw new AvroError('INVALID_ARGUMENT', `seed must be a number or text, got ${show(seed)}`);
+      throw invalidArgument(`seed must be a number or text, got ${show(seed)}`);
     this.random = new RandomSource(seed);
-    this.maxItems = checkedCount('maxItems', maxItems, 1000);
-    this.maxRecursion = checkedCount('maxRecursion', maxRecursion, 100);
+    this.maxItems = checkInteger('maxItems', maxItems, 0, 1000);
+    this.maxRecursion = checkInteger('maxRecursion', maxRecursion, 0, 100);
     this.fieldSuppliers = new Suppliers('fields', fields);
     this.typeSuppliers = new Suppliers('types', types);
     this.root = rootPath(schema);
@@ -245,10 +246,4 @@ export class RandomDatums {
     if (schema.type !== 'record' || seen.size === seen.add(schema).size) return false;
     return this.open.has(schema) || schema.fields.some(({ type }) => this.mustRecur(type, seen));
   }
-}
-
-function checkedCount(name: string, count: number, most: number): number {
-  if (Number.isInteger(count) && count >= 0 && count <= most) return count;
-  const reason = `${name} must be a whole number from 0 to ${most}, got ${show(count)}`;
-  throw new AvroError('INVALID_ARGUMENT', reason);
 }

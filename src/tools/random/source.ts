@@ -1,4 +1,4 @@
-import { AvroError, show } from '../../errors.js';
+import { invalidArgument, show } from '../../errors.js';
 
 /** The seeded numbers behind random values. */
 export interface Random {
@@ -36,13 +36,13 @@ export class RandomSource implements Random {
   integer(min: number, max: number): number {
     if (!Number.isSafeInteger(min) || !Number.isSafeInteger(max) || min > max) {
       const reason = `expected whole numbers with the least first, got ${show(min)} and ${show(max)}`;
-      throw new AvroError('INVALID_ARGUMENT', reason);
+      throw invalidArgument(reason);
     }
     return Math.min(max, min + Math.floor(this.fraction() * (max - min + 1)));
   }
 
   pick<T>(items: readonly T[]): T {
-    if (items.length === 0) throw new AvroError('INVALID_ARGUMENT', 'there is nothing to pick');
+    if (items.length === 0) throw invalidArgument('there is nothing to pick');
     return items[this.integer(0, items.length - 1)];
   }
 

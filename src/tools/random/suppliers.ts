@@ -1,5 +1,5 @@
 import type { Binding, FieldBinding, RecordBinding } from '../../datum/binding.js';
-import { AvroError, show } from '../../errors.js';
+import { invalidArgument, show } from '../../errors.js';
 import { isNamed } from '../../schema/names.js';
 import type { Random } from './source.js';
 
@@ -34,7 +34,7 @@ export class Suppliers {
   }
 
   private fail(name: string, reason: string): never {
-    throw new AvroError('INVALID_ARGUMENT', `${this.option}[${show(name)}] ${reason}`);
+    throw invalidArgument(`${this.option}[${show(name)}] ${reason}`);
   }
 }
 

@@ -1,5 +1,6 @@
 import { BinaryDecoder } from '../../binary/decoder.js';
-import { AvroError, show } from '../../errors.js';
+import { REPEATED_ITEM } from '../../datum/bind.js';
+import { AvroError, invalidArgument, reworded, show } from '../../errors.js';
 import { codecFor, planCodec, type TypeOptions } from '../../reflect/codecs.js';
 import type { AnyType, Typed } from '../../reflect/types.js';
 import { RandomDatums, type RandomDatumOptions } from './datums.js';
@@ -34,7 +35,7 @@ export function randomValues(
   options: RandomOptions = {},
 ): IterableIterator<unknown> {
   if (count !== Infinity && !(Number.isInteger(count) && count >= 0))
-    throw new AvroError('INVALID_ARGUMENT', `expected a count of 0 or more, got ${show(count)}`);
+    throw invalidArgument(`expected a count of 0 or more, got ${show(count)}`);
   // Made here, so that a faulty type or option is reported before the first value is asked for.
   const make = valueMaker(type, options);
   return (function* () {
@@ -54,10 +55,13 @@ function valueMaker(type: AnyType, options: RandomOptions): (index: number) => u
       try {
         return reader.read(input);
       } catch (error) {
-        const { code, reason, path, cause } = error as AvroError;
-        if (attempt < SET_ATTEMPTS && reason.includes('a Set would lose')) continue;
-        const advised = `a random value was refused (${reason}); supply one through the fields or types option`;
-        throw new AvroError(code, code === 'LIMIT_EXCEEDED' ? reason : advised, { path, cause });
+        const failure = error as AvroError;
+        if (attempt < SET_ATTEMPTS && failure.reason === REPEATED_ITEM) continue;
+        throw reworded(failure, (reason) =>
+          failure.code === 'LIMIT_EXCEEDED'
+            ? reason
+            : `a random value was refused (${reason}); supply one through the fields or types option`,
+        );
       }
     }
   };

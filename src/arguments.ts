@@ -1,0 +1,41 @@
+import { invalidArgument, listOf, show } from './errors.js';
+
+// Checks of what callers pass, since JavaScript and casts get past the compiler.
+
+/** The largest of Avro's ints, and the longest time that a timer can wait. */
+export const MAX_INT = 2 ** 31 - 1;
+
+export function checkObject(name: string, value: unknown): asserts value is object {
+  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return;
+  throw invalidArgument(`${name} must be an object, got ${show(value)}`);
+}
+
+/** Throws on a misspelt option, which would otherwise change a result silently. */
+export function checkKeys(options: object, known: readonly string[], what: string): void {
+  checkObject(`the options of ${what}`, options);
+  const unknown = Object.keys(options).find((key) => !known.includes(key));
+  if (unknown === undefined) return;
+  throw invalidArgument(`${what} has no option ${show(unknown)}; use ${listOf(known)}`);
+}
+
+/** Throws unless an option is absent or one of its choices. */
+export function checkChoice(
+  name: string,
+  value: unknown,
+  choices: readonly unknown[] | undefined,
+): void {
+  if (value === undefined || !choices || choices.includes(value)) return;
+  throw invalidArgument(`${name} must be ${listOf(choices.map(show))}, got ${show(value)}`);
+}
+
+export function checkInteger(name: string, value: number, least: number, most = MAX_INT): number {
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  throw invalidArgument(
+    `${name} must be a whole number from ${least} to ${most}, got ${show(value)}`,
+  );
+}
+
+/** False for text, which is never meant as a list of its characters. */
+export function isIterable(value: unknown): value is Iterable<unknown> {
+  return typeof value === 'object' && value !== null && Symbol.iterator in value;
+}
