@@ -2,6 +2,7 @@ import { branchOf, ChosenBranch } from './datum/branches.js';
 import type { Codec } from './datum/codec.js';
 import type { AnyClass } from './datum/shape.js';
 import { invalidArgument, show } from './errors.js';
+import { memo } from './memo.js';
 import { codecFor, type CodecOptions } from './reflect/codecs.js';
 import {
   defineClass,
@@ -19,7 +20,7 @@ import {
 } from './schema/compatibility.js';
 import { isArray, isPlainObject } from './schema/json.js';
 import type { RecordJson, Schema, SchemaJson } from './schema/model.js';
-import type { ParseOptions } from './schema/parse.js';
+import type { ParseOptions } from './schema/parse-options.js';
 
 /** The library's main calls. Wherever one asks for a type, a class, a `t` builder, schema JSON or a `Schema` serves. */
 export interface AvroFacade {
@@ -81,8 +82,7 @@ const last: { type: unknown; codec?: Codec } = { type: Symbol('none') };
 
 function classCodec(type: object): Codec {
   if (type === last.type) return last.codec!;
-  let codec = classCodecs.get(type);
-  if (!codec) classCodecs.set(type, (codec = codecFor(type)));
+  const codec = memo(classCodecs, type, () => codecFor(type));
   last.type = type;
   return (last.codec = codec);
 }

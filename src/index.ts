@@ -50,4 +50,4 @@ export type {
   SchemaJson,
   UnionSchema,
 } from './schema/model.js';
-export type { ParseOptions } from './schema/parse.js';
+export type { ParseOptions } from './schema/parse-options.js';

@@ -1,5 +1,7 @@
 // The one place that knows whether `Buffer` exists. Results are Buffers where it does.
 
+import { invalidArgument, show } from '../errors.js';
+
 type ViewConstructor = new (buffer: ArrayBufferLike, offset: number, length: number) => Uint8Array;
 
 /** Undocumented but long-lived methods of Node, Bun and Deno, which skip `Buffer`'s argument handling. */
@@ -66,6 +68,10 @@ export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
 export function isBytes(value: unknown): value is Uint8Array {
   if (value instanceof Uint8Array) return true;
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
+}
+
+export function checkBytes(value: unknown): void {
+  if (!isBytes(value)) throw invalidArgument(`expected bytes (a Uint8Array), got ${show(value)}`);
 }
 
 export function startsWith(bytes: Uint8Array, prefix: ArrayLike<number>, offset = 0): boolean {

@@ -1,7 +1,7 @@
 import { invalidArgument, show } from '../errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../limits.js';
 import { narrowInteger } from '../schema/json.js';
-import { copyOf, hasNativeText, isBytes } from './bytes.js';
+import { checkBytes, copyOf, hasNativeText } from './bytes.js';
 import {
   badLength,
   endsEarly,
@@ -57,9 +57,7 @@ export class BinaryDecoder {
   replacesInvalidText: boolean;
 
   constructor(bytes: Uint8Array, options: BinaryDecoderOptions = {}) {
-    if (!isBytes(bytes)) {
-      throw invalidArgument(`expected bytes (a Uint8Array), got ${show(bytes)}`);
-    }
+    checkBytes(bytes);
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.end = bytes.length;

@@ -63,3 +63,12 @@ export function parseDelimiter(text: string): string {
   if (/^[^"\r\n\u0080-\uffff]$/.test(delimiter)) return delimiter;
   throw new InvalidArgumentError('Give one ASCII character other than a quote, or "tab".');
 }
+
+export function parseList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(',').map((name) => name.trim())];
+}
+
+/** For a flag that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}

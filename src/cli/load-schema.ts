@@ -9,10 +9,10 @@ import { targetOf } from '../load/paths.js';
 import { readDocument, type Syntax } from '../load/read-document.js';
 import { BUILT_IN_LOGICAL_TYPES } from '../logical/built-in.js';
 import { typesWithin } from '../schema/compare.js';
-import { createSchema, NO_PROPS } from '../schema/create.js';
-import type { Schema, UnionSchema } from '../schema/model.js';
+import type { Schema } from '../schema/model.js';
 import { isPrimitiveName } from '../schema/names.js';
-import { addLimitFlags, limitsOf, type LimitFlags } from './flags.js';
+import { createUnion } from '../schema/unions.js';
+import { addLimitFlags, collect, limitsOf, type LimitFlags } from './flags.js';
 import { withInput, type Input } from './input.js';
 import type { Io } from './io.js';
 import { note } from './output.js';
@@ -35,7 +35,7 @@ export function addSchemaFlags(command: Command): void {
     .option(
       '-I, --include <dir>',
       'also look here for imports and named types; may be repeated',
-      (folder, earlier: string[] = []) => [...earlier, folder],
+      collect,
     )
     .option('--lenient', "accept a schema's invalid names and defaults, as in a file's header")
     .option('--encoding <name>', 'of text files that are not Unicode, such as windows-1252');
@@ -52,6 +52,15 @@ export function addSchemaArgument(command: Command): void {
 export async function loadSchema(argument: string, flags: SchemaFlags, io: Io): Promise<Schema> {
   const { catalog, selections } = await load([argument], flags, io);
   return noteIgnoredTypes([catalog.one(selections[0])], io)[0];
+}
+
+/** As `loadSchema`, for a flag that may be left out. */
+export async function loadSchemaIfGiven(
+  argument: string | undefined,
+  flags: SchemaFlags,
+  io: Io,
+): Promise<Schema | undefined> {
+  return argument === undefined ? undefined : loadSchema(argument, flags, io);
 }
 
 /** The schemas of arguments that may be folders, and may refer to each other in any order. */
@@ -131,7 +140,7 @@ async function select(argument: string, loader: Loader, io: Io): Promise<Selecti
 /** The specification has invalid logical types ignored, but their author surely meant them. */
 function noteIgnoredTypes(schemas: Schema[], io: Io): Schema[] {
   // One walk for all, since each schema may reach most of the others.
-  const all = createSchema<UnionSchema>({ type: 'union', branches: schemas }, NO_PROPS);
+  const all = createUnion(schemas);
   for (const type of new Set(typesWithin(all))) {
     const problem = BUILT_IN_LOGICAL_TYPES.get(type.logicalType ?? '')?.problem(type);
     if (problem) note(io, `the logical type ${type.logicalType} is ignored: ${problem}`);

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { InvalidText } from '../binary/text.js';
 import { AvroError } from '../errors.js';
 import type { ReadRecord } from '../file/block-decoder.js';
 import { DataFileReader } from '../file/reader.js';
@@ -17,12 +18,16 @@ export function addInvalidTextFlag(command: Command): void {
   command.option('--replace-invalid-text', 'put U+FFFD for invalid text in strings');
 }
 
+export function invalidTextOf({ replaceInvalidText }: ReadFlags): InvalidText {
+  return replaceInvalidText ? 'replace' : 'error';
+}
+
 export function sourceOf(argument: string, io: Io): FileSource {
   return argument === '-' ? takeStdin(io) : argument;
 }
 
 export function openContainer(source: FileSource, flags: ReadFlags): Promise<DataFileReader> {
-  const invalidText = flags.replaceInvalidText ? 'replace' : 'error';
+  const invalidText = invalidTextOf(flags);
   return DataFileReader.open(source, undefined, { limits: limitsOf(flags), invalidText });
 }
 

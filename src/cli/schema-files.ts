@@ -1,9 +1,11 @@
 import { printJson, type Json } from '../schema/json.js';
+import type { Schema } from '../schema/model.js';
 import { parseJson } from '../schema/parse-json.js';
 
 /** A name that was only tolerated may hold anything, even a slash. */
 export function fileName(fullName: string): string {
-  const escape = (character: string): string => `%${character.charCodeAt(0).toString(16)}`;
+  const escape = (character: string): string =>
+    `%${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
   return `${fullName.replace(/[\p{Cc}"%*/:<>?\\|]/gu, escape)}.avsc`;
 }
 
@@ -14,4 +16,8 @@ export function isSameJson(found: string, wanted: string): boolean {
   } catch {
     return false;
   }
+}
+
+export function fileText(schema: Schema): string {
+  return `${printJson(schema.toJSON() as Json, 2)}\n`;
 }

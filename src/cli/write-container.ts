@@ -5,18 +5,18 @@ import { CODEC_KEY, SCHEMA_KEY } from '../file/header.js';
 import { completing, openWriter } from '../file/write-records.js';
 import type { DataFileWriter } from '../file/writer.js';
 import type { Schema } from '../schema/model.js';
-import { limitsOf, parseInteger, parseSize, type LimitFlags } from './flags.js';
+import { limitsOf, parseInteger, parseSize } from './flags.js';
 import type { Io } from './io.js';
 import { checkBinaryOutput, print } from './output.js';
+import { invalidTextOf, type ReadFlags } from './read-container.js';
 
-export interface WriteFlags extends LimitFlags {
+export interface WriteFlags extends ReadFlags {
   output: string;
   codec?: string;
   level?: number;
   blockSize?: number;
   meta?: [string, string][];
   append?: boolean;
-  replaceInvalidText?: boolean;
 }
 
 /** What a new file is like, where the flags do not say. A `FileHeader` is one. */
@@ -61,7 +61,7 @@ export async function writeContainer(
     ...userMetadata(model),
     ...(flags.meta ?? []),
   ]);
-  const invalidText = flags.replaceInvalidText ? 'replace' : 'error';
+  const invalidText = invalidTextOf(flags);
   const limits = limitsOf(flags);
   const options = { codec, level, blockSize, metadata, append, limits, invalidText } as const;
   const writer = await openWriter(target, model.schema, options);

@@ -1,4 +1,5 @@
 import type { NamedSchema, RecordSchema } from '../schema/model.js';
+import { UniqueNames } from '../schema/unique-names.js';
 import { identifierParts, isIdentifier } from './syntax/text.js';
 
 /**
@@ -19,39 +20,28 @@ const INHERITED = new Set(
   __proto__ __defineGetter__ __defineSetter__ __lookupGetter__ __lookupSetter__`.split(/\s+/),
 );
 
-/** Hands out the names at the top of a module. */
-export class Identifiers {
-  private readonly taken = new Set(RESERVED);
-  private readonly nextNumbers = new Map<string, number>();
+/** The names at the top of a module, before any type has one. */
+export function moduleNames(): UniqueNames {
+  return new UniqueNames('', RESERVED);
+}
 
-  /** An identifier for each full name. Types that would share one are all told apart by namespace. */
-  nameTypes(types: readonly NamedSchema[]): Map<string, string> {
-    const names = new Map<string, string>();
-    let unnamed = types.toSorted((a, b) => (a.fullName < b.fullName ? -1 : 1));
-    for (let depth = 0; unnamed.length > 0; depth++) {
-      const wishes = unnamed.map((type) => withNamespace(type, depth));
-      const counts = new Map<string, number>();
-      for (const wish of wishes) counts.set(wish, (counts.get(wish) ?? 0) + 1);
-      unnamed = unnamed.filter((type, index) => {
-        const wish = wishes[index];
-        const isContested = counts.get(wish)! > 1 || this.taken.has(wish);
-        if (isContested && depth < namespaceParts(type).length) return true;
-        names.set(type.fullName, this.claim(RESERVED.has(wish) ? `Avro${wish}` : wish));
-        return false;
-      });
-    }
-    return names;
+/** An identifier for each full name. Types that would share one are all told apart by namespace. */
+export function nameTypes(types: readonly NamedSchema[], taken: UniqueNames): Map<string, string> {
+  const names = new Map<string, string>();
+  let unnamed = types.toSorted((a, b) => (a.fullName < b.fullName ? -1 : 1));
+  for (let depth = 0; unnamed.length > 0; depth++) {
+    const wishes = unnamed.map((type) => withNamespace(type, depth));
+    const counts = new Map<string, number>();
+    for (const wish of wishes) counts.set(wish, (counts.get(wish) ?? 0) + 1);
+    unnamed = unnamed.filter((type, index) => {
+      const wish = wishes[index];
+      const isContested = counts.get(wish)! > 1 || taken.has(wish);
+      if (isContested && depth < namespaceParts(type).length) return true;
+      names.set(type.fullName, taken.take(RESERVED.has(wish) ? `Avro${wish}` : wish));
+      return false;
+    });
   }
-
-  /** The name, or if it is taken, the name with a number. */
-  claim(wish: string): string {
-    let name = wish;
-    let number = this.nextNumbers.get(wish) ?? 2;
-    while (this.taken.has(name)) name = `${wish}${number++}`;
-    this.nextNumbers.set(wish, number);
-    this.taken.add(name);
-    return name;
-  }
+  return names;
 }
 
 /** The property for each field. It has the field's own name wherever a class allows that. */

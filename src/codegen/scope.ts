@@ -1,5 +1,5 @@
 import type { EnumSchema, NamedSchema, RecordSchema } from '../schema/model.js';
-import { Identifiers, propertyNames } from './identifiers.js';
+import { moduleNames, nameTypes, propertyNames } from './identifiers.js';
 import { typesUsedBy } from './named-types.js';
 
 /** What a module may need from `avroclass`, in the order that it lists them. */
@@ -28,11 +28,11 @@ export class Scope {
     types: readonly NamedSchema[],
     readonly representation: Representation,
   ) {
-    const identifiers = new Identifiers();
-    this.names = identifiers.nameTypes(types);
+    const identifiers = moduleNames();
+    this.names = nameTypes(types, identifiers);
     for (const type of types) {
       if (type.type === 'enum')
-        this.builders.set(type.fullName, identifiers.claim(`${this.nameOf(type)}Schema`));
+        this.builders.set(type.fullName, identifiers.take(`${this.nameOf(type)}Schema`));
       if (type.type === 'record') this.properties.set(type.fullName, propertyNames(type));
       if (type.namespace === undefined) continue;
       for (const { fullName } of typesUsedBy(type)) this.usedInNamespace.add(fullName);

@@ -1,7 +1,8 @@
 import { AvroError, listOf } from '../errors.js';
 import { branchName } from '../schema/names.js';
-import { getField, type Binding, type ConvertedBinding, type RecordBinding } from './binding.js';
-import { mayBeAbsent } from './defaults.js';
+import { mayBeAbsent } from '../schema/unions.js';
+import { type Binding, type ConvertedBinding, type RecordBinding } from './binding.js';
+import { getField } from './values.js';
 
 /** Whether a value, with everything in it, can be written as a binding. */
 export type DeepCheck = (binding: Binding, value: unknown) => boolean;

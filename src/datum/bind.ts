@@ -2,6 +2,7 @@ import { AvroError, mismatch } from '../errors.js';
 import { builtInLogicalType } from '../logical/built-in.js';
 import { customConversion } from '../logical/custom.js';
 import type { Conversion } from '../logical/logical-type.js';
+import { memo } from '../memo.js';
 import { getOwn, isArray, setOwn } from '../schema/json.js';
 import type { EnumSchema, RecordSchema, Schema, SchemaJson } from '../schema/model.js';
 import type {
@@ -123,12 +124,11 @@ export class Binder {
   }
 
   private enum(schema: EnumSchema, values: readonly unknown[]): EnumBinding {
-    let table = this.enums.get(values);
-    if (!table) {
+    const table = memo(this.enums, values, () => ({
+      values: [...values],
       // Reversed, so that the first of two symbols with one value is the one written.
-      const indexes = new Map(values.map((value, index) => [value, index] as const).reverse());
-      this.enums.set(values, (table = { values: [...values], indexes }));
-    }
+      indexes: new Map(values.map((value, index) => [value, index] as const).reverse()),
+    }));
     return { kind: 'enum', schema, ...table };
   }
 

@@ -1,14 +1,15 @@
 import { checkChoice } from '../arguments.js';
-import { concatBytes, equalBytes, isBytes, startsWith, toHex } from '../binary/bytes.js';
+import { checkBytes, concatBytes, equalBytes, startsWith, toHex } from '../binary/bytes.js';
 import { BinaryDecoder } from '../binary/decoder.js';
 import { BinaryEncoder } from '../binary/encoder.js';
 import { framingHint, SINGLE_OBJECT_MAGIC } from '../binary/magic.js';
 import { byteCount } from '../binary/read-errors.js';
 import { AvroError, invalidArgument, locate, reworded, show } from '../errors.js';
+import { memo } from '../memo.js';
 import type { Schema } from '../schema/model.js';
 import { describeSchema } from '../schema/names.js';
 import { bind } from './bind.js';
-import { getField, isRecordLike, setField, type Binding } from './binding.js';
+import { type Binding } from './binding.js';
 import { DatumReader } from './datum-reader.js';
 import { DatumWriter } from './datum-writer.js';
 import { parseDataJson, writeJson } from './json/from-json.js';
@@ -17,6 +18,7 @@ import { borrowDecoder, borrowEncoder, giveBackDecoder, giveBackEncoder } from '
 import { type Settings } from './settings.js';
 import type { Model } from './shape.js';
 import { findProblems } from './validate.js';
+import { getField, isRecordLike, setField } from './values.js';
 
 /** Which JSON is meant. */
 export interface JsonOptions {
@@ -157,7 +159,7 @@ export class Codec<T = unknown> {
 
   /** The value of a single-object message. `store` knows the other schemas that it may have. */
   decodeSingleObject(bytes: Uint8Array, store?: SchemaFinder): T {
-    checkOffset(bytes, 0);
+    checkBytes(bytes);
     if (bytes.length < SINGLE_OBJECT_HEADER_SIZE || !startsWith(bytes, SINGLE_OBJECT_MAGIC)) {
       const reason =
         'a single-object message starts with c3 01 and a fingerprint, and these bytes do not';
@@ -216,10 +218,12 @@ export class Codec<T = unknown> {
   /** @internal The reader of another schema's data, kept for as long as that schema is. */
   readerFrom(writer: Schema): DatumReader<T> {
     if (writer === this.reader.writerSchema) return this.reader;
-    let reader = (this.otherReaders ??= new WeakMap()).get(writer);
-    if (!reader)
-      this.otherReaders.set(writer, (reader = new DatumReader(this.model, writer, this.settings)));
-    return reader;
+    this.otherReaders ??= new WeakMap();
+    return memo(
+      this.otherReaders,
+      writer,
+      () => new DatumReader(this.model, writer, this.settings),
+    );
   }
 
   private get header(): Uint8Array {
@@ -247,7 +251,7 @@ function formatOf(options: JsonOptions | undefined): 'avro' | 'plain' {
 }
 
 function checkOffset(bytes: Uint8Array, offset: number): void {
-  if (!isBytes(bytes)) throw invalidArgument(`expected bytes (a Uint8Array), got ${show(bytes)}`);
+  checkBytes(bytes);
   if (!Number.isInteger(offset) || offset < 0 || offset > bytes.length) {
     throw invalidArgument(`the offset ${show(offset)} is not within ${byteCount(bytes.length)}`);
   }

@@ -2,14 +2,16 @@ import { BinaryDecoder } from '../binary/decoder.js';
 import { BinaryEncoder } from '../binary/encoder.js';
 import { AvroError, show } from '../errors.js';
 import { builtInLogicalType } from '../logical/built-in.js';
-import { logicalChange } from '../logical/resolution.js';
+import { logicalChange, type LogicalChange } from '../logical/resolution.js';
+import { PairMap } from '../memo.js';
 import { sameEncoding } from '../schema/compare.js';
 import { isArray, isPlainObject, setOwn } from '../schema/json.js';
 import { isPromotable, matchBranch, matchFields, namesMatch } from '../schema/matching.js';
 import type { EnumSchema, PrimitiveSchema, RecordSchema, Schema } from '../schema/model.js';
 import { branchName, describeSchema, isNamed, joinPath, rootPath } from '../schema/names.js';
-import type { Binding, FieldBinding, RecordBinding, UnionBinding } from './binding.js';
+import { branchesOf } from '../schema/unions.js';
 import { bind } from './bind.js';
+import type { Binding, FieldBinding, RecordBinding, UnionBinding } from './binding.js';
 import { rememberBranch } from './branches.js';
 import { interpretPlan } from './interpret/reader.js';
 import { interpretBinding } from './interpret/writer.js';
@@ -32,8 +34,8 @@ export function resolve(writer: Schema, reader: Binding, settings: Settings): Pl
 }
 
 class Resolver {
-  private readonly enums = new Map<object, Map<EnumSchema, Plan>>();
-  private readonly records = new Map<RecordBinding, Map<RecordSchema, RecordPlan>>();
+  private readonly enums = new PairMap<EnumSchema, object, Plan>();
+  private readonly records = new PairMap<RecordSchema, RecordBinding, RecordPlan>();
 
   constructor(private readonly settings: Settings) {}
 
@@ -65,11 +67,7 @@ class Resolver {
     return adaptedPlan(writer, reader, change.adapt);
   }
 
-  private logicalChange(
-    writer: Schema,
-    reader: Schema,
-    custom?: string,
-  ): ReturnType<typeof logicalChange> {
+  private logicalChange(writer: Schema, reader: Schema, custom?: string): LogicalChange {
     if (writer.logicalType === undefined && reader.logicalType === undefined)
       return { kind: 'none' };
     const { customLogicalTypes } = this.settings;
@@ -100,10 +98,8 @@ class Resolver {
       return { kind: 'map', values, itemSize: 1 + minimumSize(writer.values), asMap: reader.asMap };
     }
     if (reader.kind === 'enum' && writer.type === 'enum' && namesMatch(writer, reader.schema)) {
-      const plans = this.enums.get(reader.values) ?? new Map<EnumSchema, Plan>();
-      if (!plans.has(writer))
-        this.enums.set(reader.values, plans.set(writer, enumPlan(writer, reader)));
-      return plans.get(writer)!;
+      const known = this.enums.get(writer, reader.values);
+      return known ?? this.enums.set(writer, reader.values, enumPlan(writer, reader));
     }
     if (reader.kind === 'fixed' && writer.type === 'fixed' && namesMatch(writer, reader.schema)) {
       if (writer.size === reader.schema.size) return { kind: 'fixed', size: writer.size };
@@ -139,8 +135,7 @@ class Resolver {
 
   private record(writer: RecordSchema, binding: RecordBinding): Plan {
     if (binding.class?.custom) return this.custom(writer, binding.schema, binding.class.custom);
-    const plans = this.records.get(binding) ?? new Map<RecordSchema, RecordPlan>();
-    const known = plans.get(writer);
+    const known = this.records.get(writer, binding);
     if (known) return known;
     const steps: (FieldStep | SkipStep)[] = [];
     const plan: RecordPlan = {
@@ -149,7 +144,7 @@ class Resolver {
       steps,
       emptyFields: emptyFieldCount(writer),
     };
-    this.records.set(binding, plans.set(writer, plan));
+    this.records.set(writer, binding, plan);
 
     const sources = writer === binding.schema ? writer.fields : matchFields(writer, binding.schema);
     const indexes = new Map(sources.map((source, index) => [source, index]));
@@ -235,7 +230,7 @@ function refusal(reason: string): Plan {
 }
 
 function cannotRead(writer: Schema, reader: Schema): Plan {
-  const candidates = reader.type === 'union' ? reader.branches : [reader];
+  const candidates = branchesOf(reader);
   const renamed = isNamed(writer) && candidates.some(({ type }) => type === writer.type);
   const advice = renamed ? `; if it was renamed, add the alias ${show(writer.fullName)}` : '';
   return refusal(

@@ -1,15 +1,11 @@
 import { AvroError, listOf, mismatch, show } from '../errors.js';
+import { memo } from '../memo.js';
 import { isPlainObject } from '../schema/json.js';
 import { branchName, shortName } from '../schema/names.js';
-import {
-  acceptsKind,
-  expectation,
-  isRecordLike,
-  type Binding,
-  type UnionBinding,
-} from './binding.js';
-import { branchOf, CHOSEN, isChosenBranch } from './branches.js';
 import { bestFit, type DeepCheck } from './best-fit.js';
+import { type Binding, type UnionBinding } from './binding.js';
+import { branchOf, CHOSEN, isChosenBranch } from './branches.js';
+import { acceptsKind, expectation, isRecordLike } from './values.js';
 
 const tables = new WeakMap<UnionBinding, UnionTable>();
 
@@ -31,9 +27,7 @@ export class UnionTable {
   private readonly byTypeof = new Map<string, number>();
 
   static of(union: UnionBinding): UnionTable {
-    let table = tables.get(union);
-    if (!table) tables.set(union, (table = new UnionTable(union)));
-    return table;
+    return memo(tables, union, () => new UnionTable(union));
   }
 
   private constructor(private readonly union: UnionBinding) {
@@ -46,10 +40,7 @@ export class UnionTable {
       if (branch.kind !== 'record') return;
       if (branch.class) this.byClass.set(branch.class.type, index);
       for (const { property } of others.length > 1 ? branch.fields : []) {
-        this.byProperty.set(
-          property,
-          (this.byProperty.get(property) ?? new Set<number>()).add(index),
-        );
+        memo(this.byProperty, property, () => new Set()).add(index);
       }
     });
     this.otherObjects = this.indexesWhere(({ kind }) => kind === 'map' || kind === 'converted');

@@ -1,26 +1,22 @@
 import { BinaryEncoder } from '../binary/encoder.js';
-import { AvroError, listOf, locate, mismatch, show } from '../errors.js';
+import { AvroError, locate, mismatch } from '../errors.js';
 import { limitExceeded } from '../limits.js';
+import { PairMap } from '../memo.js';
 import { joinPath, rootPath } from '../schema/names.js';
+import { mayBeAbsent } from '../schema/unions.js';
 import type { DeepCheck } from './best-fit.js';
 import {
-  checkRecord,
-  expectation,
-  getField,
-  mapKeys,
-  mapValue,
   WRITE_METHODS,
   type ArrayBinding,
   type Binding,
-  type EnumBinding,
   type MapBinding,
   type RecordBinding,
 } from './binding.js';
 import { customWriter } from './custom.js';
-import { mayBeAbsent } from './defaults.js';
 import { DEFAULT_SETTINGS, type Settings } from './settings.js';
 import { keyPart, within } from './trail.js';
 import { UnionTable } from './union-table.js';
+import { checkRecord, enumIndex, getField, mapKeys, mapValue } from './values.js';
 
 /** The problems that keep a value from being written, up to `most` of them, each with its path. */
 export function findProblems(
@@ -55,7 +51,7 @@ class Validator {
   private readonly path: string[] = [];
   private readonly ancestors = new Set<unknown>();
   /** Without these, trying each branch of nested unions would take exponential time. */
-  private readonly verdicts = new Map<unknown, Map<Binding, boolean>>();
+  private readonly verdicts = new PairMap<Binding, unknown, boolean>();
 
   constructor(
     private readonly settings: Settings,
@@ -170,22 +166,13 @@ class Validator {
 
   /** Checks a value without keeping its problems. */
   private readonly isValid: DeepCheck = (binding, value) => {
-    const known = this.verdicts.get(value) ?? new Map<Binding, boolean>();
-    this.verdicts.set(value, known);
-    if (!known.has(binding)) {
-      const { most } = this;
-      const before = this.problems.length;
-      this.most = before + 1;
-      this.check(binding, value);
-      this.most = most;
-      known.set(binding, this.problems.splice(before).length === 0);
-    }
-    return known.get(binding)!;
+    const known = this.verdicts.get(binding, value);
+    if (known !== undefined) return known;
+    const { most } = this;
+    const before = this.problems.length;
+    this.most = before + 1;
+    this.check(binding, value);
+    this.most = most;
+    return this.verdicts.set(binding, value, this.problems.splice(before).length === 0);
   };
-}
-
-export function enumIndex(binding: EnumBinding, value: unknown): number {
-  const index = binding.indexes.get(value);
-  if (index !== undefined) return index;
-  throw mismatch(`${expectation(binding)} (${listOf(binding.values.map(show))})`, value);
 }

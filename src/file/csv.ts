@@ -7,6 +7,7 @@ import { DEFAULT_LIMITS, type Limits } from '../limits.js';
 import { builtInLogicalType } from '../logical/built-in.js';
 import type { Schema } from '../schema/model.js';
 import { rootPath } from '../schema/names.js';
+import { nonNullBranches } from '../schema/unions.js';
 
 export interface CsvOptions {
   /** One character. Default a comma. */
@@ -58,7 +59,7 @@ export function csvPrinter(schema: Schema, options: CsvOptions = {}): CsvPrinter
 
   const cells = columns.map(({ name, type }) => {
     const print = printers.of(type);
-    const types = cellTypes(type);
+    const types = nonNullBranches(type);
     const stringCell = types.every(isNumeric) ? cell : textCell;
     return (input: BinaryDecoder): string => {
       const json = print(input, depth);
@@ -87,11 +88,6 @@ export function csvPrinter(schema: Schema, options: CsvOptions = {}): CsvPrinter
       }
     },
   };
-}
-
-/** The types that a cell which is not empty can have. */
-export function cellTypes(type: Schema): readonly Schema[] {
-  return (type.type === 'union' ? type.branches : [type]).filter(({ type }) => type !== 'null');
 }
 
 /** The value of a cell that is JSON, and otherwise undefined. */

@@ -1,6 +1,6 @@
 import type * as Fs from 'node:fs/promises';
 import { AvroError, messageOf } from '../errors.js';
-import { importUnbundled } from './codecs/load-library.js';
+import { importUnbundled } from './import-module.js';
 
 export type FileSystem = typeof Fs;
 

@@ -16,7 +16,7 @@ export interface Origin {
 }
 
 /** How documents are read. */
-export interface Settings {
+export interface ReadSettings {
   readonly strict: boolean;
   readonly limits: Limits;
   readonly encoding?: string | undefined;
@@ -64,7 +64,11 @@ export interface SchemaDocument extends Origin {
 }
 
 /** The document of a schema or a protocol, given as JSON, as its text, or already parsed. */
-export function jsonDocument(source: unknown, origin: Origin, settings: Settings): SchemaDocument {
+export function jsonDocument(
+  source: unknown,
+  origin: Origin,
+  settings: ReadSettings,
+): SchemaDocument {
   // A parsed schema has passed whichever checks its owner wanted.
   const strict = settings.strict && !isSchema(source);
   return inDocument(origin, () => {

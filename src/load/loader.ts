@@ -8,8 +8,8 @@ import {
   jsonDocument,
   placeIn,
   type Import,
+  type ReadSettings,
   type SchemaDocument,
-  type Settings,
 } from './document.js';
 import { Linker, type KnownTypes, type MissingAdvice } from './linker.js';
 import type { LoadOptions } from './options.js';
@@ -19,7 +19,7 @@ import { readFileDocument, type Syntax } from './read-document.js';
 
 /** Gathers the documents of one load: those named, their imports, and what they refer to. */
 export class Loader {
-  readonly settings: Settings;
+  readonly settings: ReadSettings;
   private readonly include: readonly string[];
   private readonly known: KnownTypes;
   private readonly files = new Map<string, SchemaDocument>();

@@ -1,4 +1,4 @@
-import type { ParseOptions } from '../schema/parse.js';
+import type { ParseOptions } from '../schema/parse-options.js';
 import type { SchemaSet, SchemaSource } from './schema-set.js';
 
 /** How IDL, and any other schema file, is read. */

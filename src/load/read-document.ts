@@ -9,8 +9,8 @@ import {
   inDocument,
   jsonDocument,
   type Origin,
+  type ReadSettings,
   type SchemaDocument,
-  type Settings,
 } from './document.js';
 import { idlDocument } from './idl/file-parser.js';
 import { lookAhead } from './look-ahead.js';
@@ -27,7 +27,7 @@ const BYTES_PER_CHARACTER = 4;
 /** The document in the file at a path. */
 export function readFileDocument(
   path: string,
-  settings: Settings,
+  settings: ReadSettings,
   syntax?: Syntax,
 ): Promise<SchemaDocument> {
   return attempt(`read ${path}`, async () => {
@@ -51,7 +51,7 @@ export function readFileDocument(
 export async function readDocument(
   chunks: AsyncIterable<Uint8Array>,
   origin: Origin,
-  settings: Settings,
+  settings: ReadSettings,
   syntax?: Syntax,
 ): Promise<SchemaDocument> {
   const { head, all } = await lookAhead(chunks, FILE_MAGIC.length);
@@ -85,7 +85,7 @@ function syntaxOf(name: string, text: string): Syntax {
 async function containerDocument(
   chunks: AsyncIterable<Uint8Array>,
   { name }: Origin,
-  settings: Settings,
+  settings: ReadSettings,
 ): Promise<SchemaDocument> {
   const { readHeader } = await import('../file/read-records.js');
   try {
@@ -98,7 +98,7 @@ async function containerDocument(
 }
 
 /** The encoding may be meant for only some of the files, so valid Unicode is read as that. */
-function schemaText(bytes: Uint8Array, { encoding }: Settings): string {
+function schemaText(bytes: Uint8Array, { encoding }: ReadSettings): string {
   try {
     return decodeText(bytes);
   } catch {

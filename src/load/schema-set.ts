@@ -2,7 +2,7 @@ import { AvroError, invalidArgument, show } from '../errors.js';
 import { resolveLimits } from '../limits.js';
 import { isArray } from '../schema/json.js';
 import type { NamedSchema, Schema } from '../schema/model.js';
-import type { ParseOptions } from '../schema/parse.js';
+import type { ParseOptions } from '../schema/parse-options.js';
 import { jsonDocument } from './document.js';
 import { Linker, type KnownTypes } from './linker.js';
 import { Outline } from './outline.js';

@@ -15,6 +15,7 @@ const UNITS = ['millis', 'micros', 'nanos'] as const;
 export const BUILT_IN_LOGICAL_TYPES: ReadonlyMap<string, BuiltInLogicalType> = new Map(
   [
     decimal,
+    // Its adapter is added here, since that must know both kinds of decimal.
     { ...bigDecimal, adapter: decimalAdapter },
     uuid,
     date,

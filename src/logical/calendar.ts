@@ -26,6 +26,11 @@ export function isDate(value: unknown): value is Date {
   return value instanceof Date || Object.prototype.toString.call(value) === '[object Date]';
 }
 
+/** The unit in the name of a time's or timestamp's logical type. */
+export function unitOf(logicalType: string): TimeUnit {
+  return logicalType.split('-').at(-1) as TimeUnit;
+}
+
 /** Splits a count of units into a moment that a Date can hold. */
 export function toMoment(count: number | bigint, unit: TimeUnit): Moment {
   const perMilli = PER_MILLI[unit];
@@ -111,9 +116,7 @@ export function unitAdapter(
   writer: Schema,
   reader: Schema,
 ): ((raw: unknown) => unknown) | undefined {
-  const [from, to] = [writer, reader].map(
-    ({ logicalType }) => logicalType!.split('-').at(-1) as TimeUnit,
-  );
+  const [from, to] = [writer, reader].map(({ logicalType }) => unitOf(logicalType!));
   if (from === to) return undefined;
   const [divisor, factor] = [BigInt(PER_MILLI[from]), BigInt(PER_MILLI[to])];
   return (raw) => {

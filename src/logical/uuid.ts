@@ -3,11 +3,20 @@ import { mismatch } from '../errors.js';
 import type { Schema } from '../schema/model.js';
 import { isString, type BuiltInLogicalType, type Conversion } from './logical-type.js';
 
-const UUID = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/i;
+export const UUID = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/i;
 const EXPECTED = 'a UUID';
 
+export function isUuid(value: unknown): value is string {
+  return isString(value) && UUID.test(value);
+}
+
+/** Puts the hyphens into 32 hexadecimal digits. */
+export function formatUuid(hex: string): string {
+  return hex.replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+}
+
 function checked(value: unknown): string {
-  if (!isString(value) || !UUID.test(value)) throw mismatch(EXPECTED, value);
+  if (!isUuid(value)) throw mismatch(EXPECTED, value);
   return value;
 }
 
@@ -22,7 +31,7 @@ const asString: Conversion = {
 const asFixed: Conversion = {
   ...asString,
   toRaw: (value) => fromHex(checked(value).replaceAll('-', '')),
-  fromRaw: (raw) => toHex(raw as Uint8Array).replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'),
+  fromRaw: (raw) => formatUuid(toHex(raw as Uint8Array)),
 };
 
 function conversion(schema: Schema): Conversion {

@@ -1,11 +1,13 @@
-import { getField, setField } from '../datum/binding.js';
 import type { Access, ClassShape, FieldShape, Model, Shape } from '../datum/shape.js';
+import { getField, setField } from '../datum/values.js';
 import { AvroError, listOf, show } from '../errors.js';
 import { builtInLogicalType } from '../logical/built-in.js';
+import { PairMap } from '../memo.js';
 import { sameEncoding } from '../schema/compare.js';
 import { matchBranch, matchFields } from '../schema/matching.js';
 import type { EnumSchema, RecordSchema, Schema, UnionSchema } from '../schema/model.js';
 import { describeSchema } from '../schema/names.js';
+import { branchesOf } from '../schema/unions.js';
 
 /** For a field that only the schema has: it is written as its default, and dropped when read. */
 const NO_PROPERTY: Access = { get: () => undefined, set: () => undefined };
@@ -23,7 +25,7 @@ export function align(own: Model, theirs: Schema, root: string): Shape {
 
 class Aligner {
   readonly differences: string[] = [];
-  private readonly records = new Map<RecordSchema, Map<RecordSchema, Shape>>();
+  private readonly records = new PairMap<RecordSchema, RecordSchema, Shape>();
 
   align(own: Schema, shape: Shape, theirs: Schema, path: string): Shape {
     if (shape.converted) {
@@ -94,8 +96,8 @@ class Aligner {
   }
 
   private union(own: Schema, shape: Shape, theirs: Schema, path: string): Shape {
-    const ownBranches = own.type === 'union' ? own.branches : [own];
-    const theirBranches = theirs.type === 'union' ? theirs.branches : [theirs];
+    const ownBranches = branchesOf(own);
+    const theirBranches = branchesOf(theirs);
     const matches = theirBranches.map((branch) => counterpart(branch, theirBranches, ownBranches));
     if (
       matches.includes(-1) ||
@@ -123,11 +125,10 @@ class Aligner {
         ? {}
         : this.report(path, `${own.name} must be exactly the schema's ${theirs.name}`);
     }
-    const known = this.records.get(own) ?? new Map<RecordSchema, Shape>();
-    if (known.has(theirs)) return known.get(theirs)!;
+    const known = this.records.get(own, theirs);
+    if (known) return known;
     const fields: FieldShape[] = [];
-    const shape = { class: { ...classShape, fields } };
-    this.records.set(own, known.set(theirs, shape));
+    const shape = this.records.set(own, theirs, { class: { ...classShape, fields } });
 
     const sources = matchFields(theirs, own);
     for (const field of theirs.fields) {

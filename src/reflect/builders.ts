@@ -57,6 +57,8 @@ export type TypeNode =
   | { kind: 'converted'; type: unknown; converter: Converter<unknown, unknown>; name: string }
   | { kind: 'bound'; type: unknown; schema: unknown };
 
+export type NodeOf<Kind> = Extract<TypeNode, { kind: Kind }>;
+
 export function typeOf<T>(node: TypeNode): Type<T> {
   return Object.freeze({ '~node': node });
 }

@@ -9,6 +9,7 @@ import type { Model } from '../datum/shape.js';
 import { invalidArgument, show } from '../errors.js';
 import { DEFAULT_LIMITS } from '../limits.js';
 import { LruCache } from '../lru-cache.js';
+import { memo } from '../memo.js';
 import { isSchema } from '../schema/create.js';
 import type { Schema } from '../schema/model.js';
 import { DEFAULT_REFLECTOR, type Reflector } from './reflector.js';
@@ -66,10 +67,9 @@ export function planCodec(type: unknown, options: CodecOptions | undefined): Cod
 /** The codec for a type and options, which is made once and then found again. */
 export function codecFor<T>(type: unknown, options?: CodecOptions): Codec<T> {
   const { model, writer, settings } = planCodec(type, options);
-  let cache = caches.get(model);
-  if (!cache) caches.set(model, (cache = new LruCache(CODECS_PER_TYPE)));
+  const cache = memo(caches, model, () => new LruCache(CODECS_PER_TYPE));
   const key = (writer ? idOf(writer) : '') + (settings === DEFAULT_SETTINGS ? '' : keyOf(settings));
-  return (cache.get(key) ?? cache.set(key, new Codec(model, writer, settings))) as Codec<T>;
+  return memo(cache, key, () => new Codec(model, writer, settings)) as Codec<T>;
 }
 
 function keyOf({ customLogicalTypes, limits, ...flags }: Settings): string {
@@ -78,6 +78,5 @@ function keyOf({ customLogicalTypes, limits, ...flags }: Settings): string {
 }
 
 function idOf(object: object): string {
-  if (!ids.has(object)) ids.set(object, ++idCount);
-  return String(ids.get(object));
+  return String(memo(ids, object, () => ++idCount));
 }

@@ -1,20 +1,20 @@
 import type { AnyClass, ClassShape, Model, Shape } from '../datum/shape.js';
+import type { Mutable } from '../schema/create.js';
 import { getOwn } from '../schema/json.js';
 import type { Schema } from '../schema/model.js';
 import { isNamed } from '../schema/names.js';
 import { align } from './align.js';
 import { nodeOf } from './builders.js';
-import { NAMED_OPTIONS, namedJson, withProps } from './derive-leaves.js';
-import { FieldDeriver, objectionTo, type DerivedField } from './derive-record.js';
+import { NAMED_OPTIONS, namedJson } from './derive-named.js';
+import { FieldDeriver, type DerivedField } from './derive-record.js';
 import { TypeDeriver, type ClassDeriver } from './derive.js';
-import type { Derived } from './derived.js';
+import { withProps, type Derived } from './derived.js';
 import { isClass } from './inference.js';
 import { classDeclaration, type RecordOptions } from './metadata.js';
+import { objectionTo } from './objection.js';
 import { checkDeclaredKeys, classError, type ReflectorOptions } from './options.js';
 import { parseWithDefaults } from './parse-with-defaults.js';
 import { cachedSchema } from './schema-cache.js';
-
-type Mutable<T> = { -readonly [K in keyof T]: T[K] };
 
 const RECORD_OPTIONS = ['name', ...NAMED_OPTIONS, 'create', 'error', 'schema', 'read', 'write'];
 const TOLERANT = { strict: false };

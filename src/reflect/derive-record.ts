@@ -1,22 +1,15 @@
-import { getField, isRecordLike, setField } from '../datum/binding.js';
-import { recordBuilder } from '../datum/interpret/reader.js';
-import type {
-  Access,
-  AnyClass,
-  ClassShape,
-  Creation,
-  FieldShape,
-  Property,
-} from '../datum/shape.js';
+import { recordBuilder } from '../datum/create-record.js';
+import type { Access, AnyClass, Creation, FieldShape, Property } from '../datum/shape.js';
+import { getField, isRecordLike, setField } from '../datum/values.js';
 import { mismatch } from '../errors.js';
-import { isArray, isPlainObject, type Json } from '../schema/json.js';
+import { isArray, type Json } from '../schema/json.js';
 import { creationOf, isGetterOnly } from './creation.js';
 import { callThunk, type TypeDeriver } from './derive.js';
-import { branchesOf, unionOf, withNull, type Derived } from './derived.js';
-import { withProps } from './derive-leaves.js';
+import { derivedBranches, unionOf, withNull, withProps, type Derived } from './derived.js';
 import { inferType, isClass } from './inference.js';
 import { membersOf, type Member } from './members.js';
-import { classDeclaration, lineage, memberDeclarations } from './metadata.js';
+import { classDeclaration } from './metadata.js';
+import { objectionTo } from './objection.js';
 import { classError, type ReflectorOptions } from './options.js';
 
 /** A field's JSON, which lacks its default until the whole schema is known. */
@@ -97,7 +90,7 @@ export class FieldDeriver {
       type = withNull(type, fallback === null ? 'first' : 'last', place);
     // A copy, since the default may reorder the branches.
     else if (isArray(type.json) && type.shape.branches)
-      type = unionOf(branchesOf(type, place), place);
+      type = unionOf(derivedBranches(type, place), place);
 
     const { doc, order, aliases, props } = options;
     return {
@@ -196,30 +189,4 @@ function propertyOf(
     );
   }
   return { property, access };
-}
-
-/** Finds what would be lost by writing an instance of another class as `type`. */
-export function objectionTo(type: AnyClass, options: ReflectorOptions): ClassShape['objection'] {
-  const verdicts = new WeakMap<AnyClass, string | undefined>();
-  const judge = (other: AnyClass): string | undefined => {
-    const ancestors = lineage(other);
-    if (!ancestors.includes(type)) {
-      // A class that Avro knows nothing of is taken for its properties, as a plain object is.
-      const isDeclared = (ancestor: AnyClass): boolean =>
-        memberDeclarations(ancestor).length + Object.keys(classDeclaration(ancestor)).length > 0;
-      return ancestors.some(isDeclared) ? 'that is another record' : undefined;
-    }
-    const addsFields =
-      ancestors
-        .slice(ancestors.indexOf(type) + 1)
-        .some((subclass) => memberDeclarations(subclass).length > 0) ||
-      membersOf(other, options).length > membersOf(type, options).length;
-    return addsFields ? 'its own fields would be lost, so list it in a @Union' : undefined;
-  };
-  return (value) => {
-    if (isPlainObject(value)) return undefined;
-    const other = (Object.getPrototypeOf(value) as object).constructor as AnyClass;
-    if (!verdicts.has(other)) verdicts.set(other, judge(other));
-    return verdicts.get(other);
-  };
 }

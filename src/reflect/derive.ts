@@ -7,11 +7,13 @@ import { isSchema } from '../schema/create.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 import { schemaTextToJson } from '../schema/parse.js';
 import { nodeOf, type TypeNode } from './builders.js';
-import { deriveEnum, deriveFixed, deriveLogical, withProps } from './derive-leaves.js';
+import { deriveLogical } from './derive-logical.js';
+import { deriveEnum, deriveFixed } from './derive-named.js';
 import {
-  branchesOf,
+  derivedBranches,
   unionOf,
   withNull,
+  withProps,
   type Derived,
   type DerivedUnion,
   type Place,
@@ -134,7 +136,7 @@ export class TypeDeriver {
   }
 
   private union(specs: readonly unknown[], place: Place): DerivedUnion {
-    const branches = specs.flatMap((spec) => branchesOf(this.derive(spec, place), place));
+    const branches = specs.flatMap((spec) => derivedBranches(this.derive(spec, place), place));
     // Two base classes may list one subclass, and two nullable types share one null.
     const isRepeat = ({ json, shape }: Derived, index: number): boolean =>
       (json === 'null' || shape.class !== undefined) &&

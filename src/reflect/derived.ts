@@ -1,4 +1,5 @@
 import type { Shape } from '../datum/shape.js';
+import { show } from '../errors.js';
 import { isArray } from '../schema/json.js';
 import { classError } from './options.js';
 
@@ -24,12 +25,12 @@ export interface Place {
 
 /** The type with a null branch, which stays where it is if it has one. */
 export function withNull(type: Derived, position: 'first' | 'last', place: Place): DerivedUnion {
-  const branches = branchesOf(type, place);
+  const branches = derivedBranches(type, place);
   const added = branches.some(({ json }) => json === 'null') ? [] : [{ json: 'null', shape: {} }];
   return unionOf(position === 'first' ? [...added, ...branches] : [...branches, ...added], place);
 }
 
-export function branchesOf({ json, shape }: Derived, place: Place): Derived[] {
+export function derivedBranches({ json, shape }: Derived, place: Place): Derived[] {
   if (!isArray(json)) return [{ json, shape }];
   if (shape.converted)
     throw classError(
@@ -44,4 +45,16 @@ export function unionOf(branches: readonly Derived[], place: Place): DerivedUnio
     json: branches.map(({ json }) => json),
     shape: { branches: branches.map(({ shape }) => shape), bare: place.inClass },
   };
+}
+
+/** Adds custom attributes, which may not replace those of the type itself. */
+export function withProps<T extends object>(
+  json: T,
+  props: object | undefined,
+  { label }: Pick<Place, 'label'>,
+): T {
+  const taken = Object.keys(props ?? {}).find((key) => Object.hasOwn(json, key));
+  if (taken)
+    throw classError(label, `props may not set ${show(taken)}, which is not a custom attribute`);
+  return { ...json, ...props };
 }

@@ -1,3 +1,5 @@
+import { memo } from '../memo.js';
+
 interface Branch {
   readonly byObject: WeakMap<object, Branch>;
   readonly byName: Map<unknown, Branch>;
@@ -18,8 +20,7 @@ export function interned<T>(keys: readonly unknown[], make: () => T): T {
       unknown,
       Branch
     >;
-    if (!children.has(key)) children.set(key, newBranch());
-    branch = children.get(key)!;
+    branch = memo(children, key, newBranch);
   }
   return (branch.value ??= make()) as T;
 }

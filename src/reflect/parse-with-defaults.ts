@@ -12,7 +12,8 @@ import { isValidDefault } from '../schema/defaults.js';
 import { frozenCopy, jsonEquals } from '../schema/json.js';
 import type { FieldSchema, Schema } from '../schema/model.js';
 import { parseJson } from '../schema/parse-json.js';
-import { parseSchema, type ParseContext, type ParseOptions } from '../schema/parse.js';
+import type { ParseContext, ParseOptions } from '../schema/parse-options.js';
+import { parseSchema } from '../schema/parse.js';
 import type { DerivedField } from './derive-record.js';
 import { classError } from './options.js';
 

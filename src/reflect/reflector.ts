@@ -1,10 +1,11 @@
 import { checkChoice, checkKeys } from '../arguments.js';
 import type { AnyClass, Model } from '../datum/shape.js';
 import { invalidArgument, locate, show } from '../errors.js';
+import { memo } from '../memo.js';
 import { isSchema } from '../schema/create.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 import type { RecordJson, Schema, SchemaJson } from '../schema/model.js';
-import type { ParseOptions } from '../schema/parse.js';
+import type { ParseOptions } from '../schema/parse-options.js';
 import { nodeOf, t } from './builders.js';
 import { deriveModel } from './derivation.js';
 import { NAMING_STRATEGIES } from './naming.js';
@@ -102,7 +103,5 @@ function checkIsNotData(type: unknown): void {
 }
 
 function plainModel(schema: Schema): Model {
-  let model = plainModels.get(schema);
-  if (!model) plainModels.set(schema, (model = { schema, shape: {} }));
-  return model;
+  return memo(plainModels, schema, () => ({ schema, shape: {} }));
 }

@@ -1,9 +1,11 @@
 import { resolveLimits } from '../limits.js';
 import { LruCache } from '../lru-cache.js';
+import { memo } from '../memo.js';
 import { isSchema } from '../schema/create.js';
 import { frozenCopy, jsonEquals, printJson, type Json } from '../schema/json.js';
 import type { Schema } from '../schema/model.js';
-import { parseSchema, type ParseOptions } from '../schema/parse.js';
+import type { ParseOptions } from '../schema/parse-options.js';
+import { parseSchema } from '../schema/parse.js';
 
 /** Enough for the schemas that a program keeps passing, and little to hold on to if it passes millions. */
 const CACHED_TEXTS = 128;
@@ -17,9 +19,7 @@ class SchemaCache {
 
   ofText(text: string, source: unknown = text): Schema {
     const parse = (): Schema => parseSchema(source, { strict: this.strict });
-    return text.length > LONGEST_CACHED_TEXT
-      ? parse()
-      : (this.byText.get(text) ?? this.byText.set(text, parse()));
+    return text.length > LONGEST_CACHED_TEXT ? parse() : memo(this.byText, text, parse);
   }
 
   ofObject(json: object): Schema {

@@ -1,11 +1,11 @@
 import { checkChoice, checkInteger, checkKeys } from '../arguments.js';
 import { AvroError, invalidArgument, locate, show } from '../errors.js';
 import { limitExceeded } from '../limits.js';
+import { isUuid } from '../logical/uuid.js';
 import type { AnyType } from '../reflect/types.js';
 import { COMPATIBILITY_LEVELS, type CompatibilityLevel } from '../schema/compatibility.js';
 import type { Schema } from '../schema/model.js';
 import { Connection } from './connection.js';
-import { isGuid } from './frame.js';
 import { LoadingCache } from './loading-cache.js';
 import { resolveSerdeSettings, type SchemaRegistryOptions, type SerdeSettings } from './options.js';
 import { parseWithReferences, submissionOf, type Submission } from './references.js';
@@ -65,7 +65,7 @@ export class RegistryClient {
 
   /** The schema that has this id, or this GUID. */
   async getSchema(id: number | string): Promise<Schema> {
-    if (typeof id === 'string' && !isGuid(id))
+    if (typeof id === 'string' && !isUuid(id))
       throw invalidArgument(`expected an id (a number) or a GUID, got ${show(id)}`);
     const key = typeof id === 'string' ? id.toLowerCase() : checkInteger('an id', id, 0);
     return this.schemas.get(key, async () => {

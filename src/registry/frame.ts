@@ -2,6 +2,7 @@ import { allocate, fromHex, isBytes, toHex } from '../binary/bytes.js';
 import { framingHint } from '../binary/magic.js';
 import { byteCount } from '../binary/read-errors.js';
 import { AvroError, invalidArgument, show } from '../errors.js';
+import { formatUuid } from '../logical/uuid.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 
 // A frame names a schema: 00 and a big-endian id, or 01 and a GUID. It stands before the payload,
@@ -25,10 +26,6 @@ const ID_FRAME_SIZE = 5;
 const GUID_MAGIC = 1;
 export const GUID_FRAME_SIZE = 17;
 
-export function isGuid(value: unknown): value is string {
-  return typeof value === 'string' && /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(value);
-}
-
 export function idFrame(id: number): Uint8Array {
   const frame = allocate(ID_FRAME_SIZE);
   frame.set([ID_MAGIC, id >>> 24, id >>> 16, id >>> 8, id]);
@@ -45,11 +42,7 @@ export function idOf(frame: Uint8Array): number {
 }
 
 export function guidOf(frame: Uint8Array): string {
-  return formatGuid(toHex(frame.subarray(1, GUID_FRAME_SIZE)));
-}
-
-export function formatGuid(hex: string): string {
-  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+  return formatUuid(toHex(frame.subarray(1, GUID_FRAME_SIZE)));
 }
 
 /** The size of the frame that the bytes start with. Throws if they start with none. */

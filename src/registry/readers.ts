@@ -1,5 +1,6 @@
 import { copyOf, startsWith } from '../binary/bytes.js';
 import { LruCache } from '../lru-cache.js';
+import { memo } from '../memo.js';
 import type { Schema } from '../schema/model.js';
 import { GUID_FRAME_SIZE, guidOf, ID_MAGIC, idOf } from './frame.js';
 import { MessageReader } from './message-reader.js';
@@ -77,11 +78,8 @@ export class Readers {
 
   private lookUp({ schema, id, byCodec }: Entry, type: unknown): MessageReader {
     const codec = this.codecs.of(type);
-    let reader = byCodec.get(codec);
-    if (reader) return reader;
-    reader = new MessageReader(codec, schema, id, this.settings.trailingBytes === 'ignore');
-    byCodec.set(codec, reader);
-    return reader;
+    const allowsTrailingBytes = this.settings.trailingBytes === 'ignore';
+    return memo(byCodec, codec, () => new MessageReader(codec, schema, id, allowsTrailingBytes));
   }
 }
 

@@ -1,7 +1,7 @@
 import { MAX_INT } from '../arguments.js';
+import { isUuid } from '../logical/uuid.js';
 import { COMPATIBILITY_LEVELS, type CompatibilityLevel } from '../schema/compatibility.js';
 import { isArray, isPlainObject } from '../schema/json.js';
-import { isGuid } from './frame.js';
 
 // The JSON of the registry's replies. Each reader gives undefined for anything else.
 
@@ -52,7 +52,7 @@ export function readSchemaReply(json: unknown): SchemaReply | undefined {
 
 export function readIdReply(json: unknown): IdReply | undefined {
   if (!isPlainObject(json) || !isCount(json.id)) return undefined;
-  const guid = isGuid(json.guid) ? json.guid.toLowerCase() : undefined;
+  const guid = isUuid(json.guid) ? json.guid.toLowerCase() : undefined;
   return { id: json.id, guid, transformRule: transformRuleIn(json.ruleSet) };
 }
 

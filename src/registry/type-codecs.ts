@@ -1,4 +1,5 @@
 import type { Codec } from '../datum/codec.js';
+import { memo } from '../memo.js';
 import { codecFor } from '../reflect/codecs.js';
 import type { SerdeSettings } from './options.js';
 
@@ -12,8 +13,6 @@ export class TypeCodecs {
   of(type: unknown): Codec {
     const { reflector, limits } = this.settings;
     const key = typeof type === 'function' ? type : reflector.modelOf(type, { limits });
-    let codec = this.codecs.get(key);
-    if (!codec) this.codecs.set(key, (codec = codecFor(type, this.settings.typeOptions)));
-    return codec;
+    return memo(this.codecs, key, () => codecFor(type, this.settings.typeOptions));
   }
 }

@@ -1,7 +1,9 @@
 import { invalidArgument, listOf, show } from '../errors.js';
+import { PairMap } from '../memo.js';
 import { isPromotable, matchBranch, matchFields, namesMatch } from './matching.js';
 import type { EnumSchema, NamedSchema, RecordSchema, Schema } from './model.js';
 import { describeSchema, isNamed, joinPath, rootPath } from './names.js';
+import { branchesOf } from './unions.js';
 
 /** Confluent's levels. Backward: the new schema reads old data. Forward: the old ones read new data. */
 export type CompatibilityLevel = 'NONE' | `${'BACKWARD' | 'FORWARD' | 'FULL'}${'' | '_TRANSITIVE'}`;
@@ -59,7 +61,7 @@ export function checkCompatibility(
 
 class Checker {
   /** Each pair of named types is checked once, where it is first met. */
-  private readonly seen = new Map<Schema, Set<Schema>>();
+  private readonly seen = new PairMap<Schema, Schema, true>();
   /** Records wait here, so that a long chain of them cannot overflow the stack. */
   private readonly records: [RecordSchema, RecordSchema, string][] = [];
 
@@ -84,7 +86,7 @@ class Checker {
       for (const branch of writer.branches) this.check(branch, reader, path, writer.branches);
       return;
     }
-    const branches = reader.type === 'union' ? reader.branches : [reader];
+    const branches = branchesOf(reader);
     const match =
       reader.type === 'union' ? branches[matchBranch(writer, reader, siblings)] : reader;
     const isReadable = match && (match.type === writer.type || isPromotable(writer, match));
@@ -117,9 +119,8 @@ class Checker {
 
   private checkMatch(writer: Schema, reader: Schema, path: string): void {
     if (isNamed(writer)) {
-      const readers = this.seen.get(writer) ?? new Set<Schema>();
-      if (readers.has(reader)) return;
-      this.seen.set(writer, readers.add(reader));
+      if (this.seen.get(writer, reader)) return;
+      this.seen.set(writer, reader, true);
       this.name(writer, reader as NamedSchema, path);
     }
     const [old, latest] = this.either([writer, reader], [reader, writer]);

@@ -66,3 +66,6 @@ export function createSchema<S extends Schema>(
 export function isSchema(value: unknown): value is Schema {
   return typeof value === 'object' && value !== null && BRAND in value;
 }
+
+/** Something that is read-only once it has been built. */
+export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };

@@ -1,4 +1,5 @@
 import { AvroError } from '../errors.js';
+import { memo, PairMap } from '../memo.js';
 import { getOwn, isArray, isPlainObject } from './json.js';
 import type { EnumSchema, Schema } from './model.js';
 
@@ -11,7 +12,7 @@ const CHARACTERS_PER_STEP = 16;
 /** Checks frozen JSON as the default of a schema. For a union, any branch will do. */
 export class DefaultChecker {
   /** Verdicts are kept, because trying each branch of nested unions would take exponential time. */
-  private readonly verdicts = new Map<Schema, Map<object, boolean>>();
+  private readonly verdicts = new PairMap<Schema, object, boolean>();
   private steps = 0;
 
   /** Even so, many items times many branches is slow, so the work is bounded like the text. */
@@ -20,10 +21,8 @@ export class DefaultChecker {
   isValid(schema: Schema, json: unknown): boolean {
     this.spend(1);
     if (typeof json !== 'object' || json === null) return this.fits(schema, json);
-    const known = this.verdicts.get(schema) ?? new Map<object, boolean>();
-    this.verdicts.set(schema, known);
-    if (!known.has(json)) known.set(json, this.fits(schema, json));
-    return known.get(json)!;
+    const { verdicts } = this;
+    return verdicts.get(schema, json) ?? verdicts.set(schema, json, this.fits(schema, json));
   }
 
   private fits(schema: Schema, json: unknown): boolean {
@@ -95,9 +94,7 @@ const indexes = new WeakMap<EnumSchema, ReadonlyMap<unknown, number>>();
 
 /** The position of each symbol. */
 export function symbolIndexes(schema: EnumSchema): ReadonlyMap<unknown, number> {
-  if (!indexes.has(schema))
-    indexes.set(schema, new Map(schema.symbols.map((symbol, i) => [symbol, i])));
-  return indexes.get(schema)!;
+  return memo(indexes, schema, () => new Map(schema.symbols.map((symbol, i) => [symbol, i])));
 }
 
 /** Whether this is text with one character a byte, as Avro's JSON holds bytes. */

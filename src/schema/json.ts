@@ -11,6 +11,11 @@ export interface JsonObject {
 /** Keeps every recursive walk over JSON well inside the call stack. */
 export const MAX_JSON_DEPTH = 2500;
 
+export function checkJsonDepth(depth: number): void {
+  if (depth <= MAX_JSON_DEPTH) return;
+  throw new AvroError('LIMIT_EXCEEDED', `JSON is nested more than ${MAX_JSON_DEPTH} deep`);
+}
+
 export function isArray(value: unknown): value is readonly unknown[] {
   return Array.isArray(value);
 }
@@ -44,9 +49,7 @@ export function narrowInteger(integer: bigint): number | bigint {
 
 /** A frozen copy of JSON that a user handed in, which they remain free to change. */
 export function frozenCopy(value: unknown, depth = 0): Json {
-  if (depth > MAX_JSON_DEPTH) {
-    throw new AvroError('LIMIT_EXCEEDED', `JSON is nested more than ${MAX_JSON_DEPTH} deep`);
-  }
+  checkJsonDepth(depth);
   if (typeof value === 'bigint') return narrowInteger(value);
   if (value === null || ['string', 'number', 'boolean'].includes(typeof value))
     return value as Json;

@@ -1,5 +1,5 @@
 import { AvroError } from '../errors.js';
-import { MAX_JSON_DEPTH, narrowInteger, setOwn } from './json.js';
+import { checkJsonDepth, narrowInteger, setOwn } from './json.js';
 
 /** Makes the value of a number that has more digits than a double is sure to keep. */
 export type LongNumberParser = (text: string) => unknown;
@@ -46,9 +46,7 @@ class JsonParser {
   }
 
   private value(depth: number): unknown {
-    if (depth > MAX_JSON_DEPTH) {
-      throw new AvroError('LIMIT_EXCEEDED', `JSON is nested more than ${MAX_JSON_DEPTH} deep`);
-    }
+    checkJsonDepth(depth);
     if (this.take('{')) return this.object(depth);
     if (this.take('[')) return this.array(depth);
     if (this.peek() === '"') return this.string();

@@ -1,7 +1,7 @@
 import { AvroError, listOf, locate, show } from '../errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../limits.js';
 import { AttributeReader, type Attributes } from './attributes.js';
-import { createSchema, isSchema, NO_PROPS } from './create.js';
+import { createSchema, isSchema, NO_PROPS, type Mutable } from './create.js';
 import { DefaultChecker } from './defaults.js';
 import { isArray, isPlainObject, jsonEquals } from './json.js';
 import type * as Model from './model.js';
@@ -10,11 +10,9 @@ import * as names from './names.js';
 import { parseJson } from './parse-json.js';
 import type { ParseContext, ParseOptions } from './parse-options.js';
 import { invalidDefaultReason, misplacedAttributeReason, unknownTypeReason } from './slips.js';
-
-export type { ParseContext, ParseOptions };
+import { createUnion } from './unions.js';
 
 type NamedAttributes = Omit<Model.NamedSchemaBase, keyof Model.SchemaBase>;
-type Mutable<T> = { -readonly [K in keyof T]: T[K] };
 
 /** Every type inside a namespace repeats it, so a huge one would multiply a small schema. */
 const LONGEST_NAMESPACE = 2000;
@@ -123,10 +121,7 @@ class SchemaParser extends AttributeReader {
       seen.add(key);
       return branch;
     });
-    return createSchema<Model.UnionSchema>(
-      { type: 'union', branches: Object.freeze(branches) },
-      NO_PROPS,
-    );
+    return createUnion(Object.freeze(branches));
   }
 
   private object(json: unknown, namespace: string | undefined, path: string): Schema {

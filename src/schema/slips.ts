@@ -1,7 +1,8 @@
 import { listOf, show } from '../errors.js';
-import { isArray, type Json, printJson } from './json.js';
+import { isArray, printJson, type Json } from './json.js';
 import type { FieldSchema, Schema } from './model.js';
 import { describeSchema, PRIMITIVE_NAMES, shortName } from './names.js';
+import { branchesOf } from './unions.js';
 
 // Mistakes that people often make in schemas, each with its fix.
 
@@ -44,7 +45,7 @@ export function unknownTypeReason(name: string, defined: Iterable<string>): stri
 
 /** The fix for a type's attribute that was put on the field, where it has no effect. */
 export function misplacedAttributeReason({ props, type }: FieldSchema): string | undefined {
-  const branches = type.type === 'union' ? type.branches : [type];
+  const branches = branchesOf(type);
   if (typeof props.logicalType !== 'string') return undefined;
   if (branches.some((branch) => branch.logicalType === props.logicalType)) return undefined;
   const underlying = branches.find((branch) => branch.type !== 'null') ?? type;

@@ -4,11 +4,11 @@ import { attempt, isPath, loadFileSystem } from '../file/node-files.js';
 import type { FileTarget } from '../file/open-sink.js';
 import { syncFolderOf } from '../file/path-sink.js';
 import type { RecordJson } from '../schema/model.js';
+import { UniqueNames } from '../schema/unique-names.js';
 import { withSession, type Database } from './connect.js';
 import { listTables, scanTables, type TablesOptions } from './discover.js';
 import { Scan } from './scan.js';
 import { checkSource, type Criteria, type Source } from './source.js';
-import { claimName } from './valid-names.js';
 import { formatOf, writeScan, type ExportOptions } from './write-scan.js';
 
 /** What `exportRows` did. */
@@ -76,11 +76,12 @@ export async function exportDatabase(
     };
     const scans = await untilAborted(prepare(), options.signal);
     const usualSchema = dbSchema ?? (session.dialect === 'mysql' ? session.database : 'public');
-    const taken = new Set<string>();
+    const taken = new UniqueNames('_');
     // Valid Avro names are safe in a path. Some file systems ignore case.
     const names = scans.map(({ relation, schema }) => {
       const name = relation.dbSchema === usualSchema ? schema.name : schema.fullName;
-      return `${claimName(name, taken, (text) => text.toLowerCase())}.${format}`;
+      const number = taken.take(name.toLowerCase()).slice(name.length);
+      return `${name}${number}.${format}`;
     });
     const paths = await writingTogether(folder, names, (path, i) =>
       writeScan(scans[i], path, options),

@@ -1,9 +1,10 @@
 import { isArray, jsonEquals } from '../schema/json.js';
 import type { SchemaJson } from '../schema/model.js';
 import { isValidName } from '../schema/names.js';
+import { UniqueNames } from '../schema/unique-names.js';
 import { intervalSchema } from './cells/interval.js';
 import type { ScalarKind, SqlType } from './column.js';
-import { claimName, validTypeName } from './valid-names.js';
+import { validTypeName } from './valid-names.js';
 
 const SCALARS: Record<Exclude<ScalarKind, 'interval'>, SchemaJson> = {
   boolean: 'boolean',
@@ -27,11 +28,11 @@ const SCALARS: Record<Exclude<ScalarKind, 'interval'>, SchemaJson> = {
 
 /** The Avro types of one record's fields. A named type is defined once, and then referred to. */
 export class FieldTypes {
-  private readonly taken: Set<string>;
+  private readonly names: UniqueNames;
   private readonly definitions: [definition: SchemaJson, name: string][] = [];
 
   constructor(private readonly recordName: string) {
-    this.taken = new Set([recordName]);
+    this.names = new UniqueNames('_', [recordName]);
   }
 
   /** `nullLast` is for a field with a default, since older readers hold that to the first branch. */
@@ -73,7 +74,7 @@ export class FieldTypes {
       this.definitions.push([json, `${json.namespace}.${json.name}`]);
       return json;
     }
-    const name = claimName(json.name, this.taken);
+    const name = this.names.take(json.name);
     this.definitions.push([json, name]);
     return { ...json, name };
   }

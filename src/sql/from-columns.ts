@@ -7,6 +7,7 @@ import { DEFAULT_REFLECTOR } from '../reflect/reflector.js';
 import type { AnyType, Typed } from '../reflect/types.js';
 import { isArray } from '../schema/json.js';
 import type { RecordJson, Schema } from '../schema/model.js';
+import { nonNullBranches } from '../schema/unions.js';
 import { arrayOf, TEXT, type Column, type Dialect, type SqlType } from './column.js';
 import { columnNames, layOut, recordOf } from './layout.js';
 import { indexOverrides, type ColumnOverrides } from './overrides.js';
@@ -156,7 +157,7 @@ function cellOf(row: object, names: readonly string[]): unknown {
 function impliedType(schema: Schema): SqlType {
   switch (schema.type) {
     case 'union': {
-      const branches = schema.branches.filter(({ type }) => type !== 'null');
+      const branches = nonNullBranches(schema);
       return branches.length === 1 ? impliedType(branches[0]) : TEXT;
     }
     case 'array': {

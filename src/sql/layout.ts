@@ -1,4 +1,3 @@
-import { mayBeAbsent } from '../datum/defaults.js';
 import { AvroError, invalidArgument, listOf, show } from '../errors.js';
 import type { Reflector } from '../reflect/reflector.js';
 import type { AnyType } from '../reflect/types.js';
@@ -6,6 +5,7 @@ import { isArray } from '../schema/json.js';
 import type { FieldSchema, RecordJson, RecordSchema, Schema } from '../schema/model.js';
 import { describeSchema, looseName } from '../schema/names.js';
 import { parseSchema } from '../schema/parse.js';
+import { mayBeAbsent } from '../schema/unions.js';
 import type { Dialect, Relation } from './column.js';
 import { FieldTypes, orNull } from './field-types.js';
 import { indexOverrides, type ColumnOverrides } from './overrides.js';

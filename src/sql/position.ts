@@ -1,5 +1,6 @@
 import { toHex } from '../binary/bytes.js';
-import { AvroError, invalidArgument, show } from '../errors.js';
+import type { AvroError } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { sha256 } from '../schema/digests.js';
 import { isArray, isPlainObject, jsonEquals } from '../schema/json.js';
 import type { Column, TextRow } from './column.js';

@@ -1,5 +1,6 @@
 import { isBytes } from '../binary/bytes.js';
 import { BinaryEncoder } from '../binary/encoder.js';
+import { decodeLatin1 } from '../binary/text.js';
 import { codecFor } from '../reflect/codecs.js';
 import type { Reflector } from '../reflect/reflector.js';
 import { isArray, isPlainObject, type Json } from '../schema/json.js';
@@ -99,7 +100,7 @@ function defaultOf(chosen: ChosenColumn, context: SchemaContext): Json | undefin
 }
 
 function defaultJson(raw: unknown): Json {
-  if (isBytes(raw)) return Array.from(raw, (byte) => String.fromCharCode(byte)).join('');
+  if (isBytes(raw)) return decodeLatin1(raw);
   if (isArray(raw)) return raw.map(defaultJson);
   if (isPlainObject(raw))
     return Object.fromEntries(Object.entries(raw).map(([key, item]) => [key, defaultJson(item)]));

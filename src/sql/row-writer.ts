@@ -2,6 +2,7 @@ import type { BinaryEncoder } from '../binary/encoder.js';
 import { absentBytes } from '../datum/json/from-json.js';
 import { AvroError, locate, show } from '../errors.js';
 import type { FieldSchema, RecordSchema } from '../schema/model.js';
+import { branchesOf } from '../schema/unions.js';
 import { cellWriter, type CellWriter } from './cells/cell-writer.js';
 import type { SqlType } from './column.js';
 import type { ColumnOverride } from './overrides.js';
@@ -65,7 +66,7 @@ function adviceFor(
   if (override?.convert) return '';
   const use = (value: string): string => `overrides: { ${JSON.stringify(name)}: ${value} }`;
   if (cell === null) return `; to allow it, use ${use('{ nullable: true }')}`;
-  const branches = field.type.type === 'union' ? field.type.branches : [field.type];
+  const branches = branchesOf(field.type);
   const instant = branches.find(({ logicalType }) => logicalType?.startsWith('timestamp-'));
   if (instant && type.kind === 'local-timestamp' && override?.type === undefined)
     return `; if the column is in UTC, use ${use(`'${instant.logicalType}'`)}`;

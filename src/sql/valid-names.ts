@@ -1,4 +1,5 @@
 import { isPrimitiveName, isValidName } from '../schema/names.js';
+import { UniqueNames } from '../schema/unique-names.js';
 
 /** The nearest name that Avro allows: `2nd prénom` becomes `_2nd_prenom`. */
 export function validName(name: string): string {
@@ -14,15 +15,7 @@ export function validTypeName(name: string): string {
 
 /** Valid and distinct names. Those that are valid already stay, wherever they stand. */
 export function validNames(names: readonly string[], makeValid = validName): string[] {
-  const taken = new Set(names.filter((name) => makeValid(name) === name));
-  const unclaimed = new Set(taken);
-  return names.map((name) => (unclaimed.delete(name) ? name : claimName(makeValid(name), taken)));
-}
-
-/** Takes the name, or else the first of `name_2`, `name_3`, … that is free. */
-export function claimName(name: string, taken: Set<string>, fold = (text: string) => text): string {
-  let free = name;
-  for (let suffix = 2; taken.has(fold(free)); suffix++) free = `${name}_${suffix}`;
-  taken.add(fold(free));
-  return free;
+  const unclaimed = new Set(names.filter((name) => makeValid(name) === name));
+  const unique = new UniqueNames('_', unclaimed);
+  return names.map((name) => (unclaimed.delete(name) ? name : unique.take(makeValid(name))));
 }

@@ -6,7 +6,7 @@ import { isValidDefault } from '../schema/defaults.js';
 import { getOwn, type Json, type JsonObject } from '../schema/json.js';
 import type { FieldJson, FieldSchema, NamedSchema, Schema, SchemaJson } from '../schema/model.js';
 import { isNamed } from '../schema/names.js';
-import type { ParseOptions } from '../schema/parse.js';
+import type { ParseOptions } from '../schema/parse-options.js';
 
 const NAME_STEMS = { record: 'Record', enum: 'Enum', fixed: 'Fixed' };
 

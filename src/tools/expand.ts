@@ -12,7 +12,7 @@ import type {
   SchemaJsonObject,
 } from '../schema/model.js';
 import { isNamed, qualify } from '../schema/names.js';
-import type { ParseOptions } from '../schema/parse.js';
+import type { ParseOptions } from '../schema/parse-options.js';
 
 /** How a schema is expanded. `limits.schemaSize` and `limits.schemaDepth` also bound the result. */
 export interface ExpandOptions extends ParseOptions {

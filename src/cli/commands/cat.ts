@@ -1,58 +1,57 @@
 import { Option, type Command } from 'commander';
 import { BinaryDecoder } from '../../binary/decoder.js';
-import { jsonPrinter } from '../../datum/json/to-json.js';
 import { AvroError, invalidArgument } from '../../errors.js';
 import type { ReadRecord } from '../../file/block-decoder.js';
-import { csvPrinter } from '../../file/csv.js';
 import type { DataFileReader } from '../../file/reader.js';
-import type { Limits } from '../../limits.js';
 import type { Schema } from '../../schema/model.js';
 import { datumBytes } from '../datum-bytes.js';
-import { addExamples, addLimitFlags, parseCount, parseDelimiter } from '../flags.js';
-import { indentJson } from '../indent-json.js';
+import { addExamples, addLimitFlags, parseCount, parseList } from '../flags.js';
 import { nameOf } from '../input.js';
 import type { Io } from '../io.js';
-import { addSchemaFlags, loadSchema, SCHEMA_HELP, type SchemaFlags } from '../load-schema.js';
+import {
+  addSchemaFlags,
+  loadSchemaIfGiven,
+  SCHEMA_HELP,
+  type SchemaFlags,
+} from '../load-schema.js';
 import { printLines } from '../output.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
 import { rawSchema } from '../raw-schema.js';
 import {
   addInvalidTextFlag,
+  invalidTextOf,
   readBatches,
   withContainer,
   type ReadFlags,
 } from '../read-container.js';
+import {
+  addCsvOutputFlags,
+  PRINT_FORMATS,
+  recordPrinter,
+  type PrintFlags,
+  type RecordPrinter,
+} from '../record-printer.js';
 import { selectFields } from '../select-fields.js';
 
-interface CatFlags extends ReadFlags, SchemaFlags, ProgressFlags {
-  format: 'json' | 'avro-json' | 'csv';
-  pretty?: boolean;
+interface CatFlags extends ReadFlags, SchemaFlags, ProgressFlags, PrintFlags {
   limit?: number;
   fields?: string[];
   readerSchema?: string;
   raw?: boolean;
-  delimiter?: string;
-  formulaGuard: boolean;
-}
-
-interface Printer {
-  readonly header?: string;
-  readonly row: ReadRecord<string>;
 }
 
 export function define(command: Command, io: Io): void {
   const format = new Option('-f, --format <format>', 'what to print');
   command
     .argument('<file...>', 'container files, or - for standard input')
-    .addOption(format.choices(['json', 'avro-json', 'csv']).default('json'))
+    .addOption(format.choices(PRINT_FORMATS).default('json'))
     .option('-p, --pretty', 'indent JSON')
     .option('-n, --limit <n>', 'print at most this many records in all', parseCount)
-    .option('--fields <names>', 'only these fields, in this order: id,address.city', parseNames)
+    .option('--fields <names>', 'only these fields, in this order: id,address.city', parseList)
     .option('--reader-schema <schema>', `resolve records into this: ${SCHEMA_HELP}`)
     .option('--raw', 'print the underlying values of logical types')
-    .option('--delimiter <char>', 'of CSV cells, or "tab" (default: a comma)', parseDelimiter)
-    .option('--no-formula-guard', 'leave CSV text as it is, even where a spreadsheet would run it')
     .action((files: string[], flags: CatFlags) => cat(files, flags, io));
+  addCsvOutputFlags(command);
   addInvalidTextFlag(command);
   addSchemaFlags(command);
   addProgressFlag(command);
@@ -69,8 +68,7 @@ async function cat(files: string[], flags: CatFlags, io: Io): Promise<void> {
     throw invalidArgument('--pretty is for JSON, not CSV');
   if (flags.format !== 'csv' && flags.delimiter)
     throw invalidArgument('--delimiter needs --format csv');
-  const readerSchema =
-    flags.readerSchema === undefined ? undefined : await loadSchema(flags.readerSchema, flags, io);
+  const readerSchema = await loadSchemaIfGiven(flags.readerSchema, flags, io);
   // On a terminal, the records themselves show the progress.
   const progress = flags.progress && !io.stdout.isTTY;
   let left = flags.limit ?? Infinity;
@@ -103,7 +101,7 @@ function printerFor(
   { schema: written, settings }: DataFileReader,
   readerSchema: Schema | undefined,
   flags: CatFlags,
-): Printer {
+): RecordPrinter {
   const { limits } = settings;
   const steps = readerSchema ? [datumBytes(written, readerSchema, settings)] : [];
   let schema = readerSchema ?? written;
@@ -113,21 +111,14 @@ function printerFor(
     schema = selection.schema;
     steps.push(selection.read);
   }
-  const { header, row } = formatter(schema, limits, flags);
+  const { header, row } = recordPrinter(schema, limits, flags);
   if (steps.length === 0) return { header, row };
-  const options = { limits, invalidText: flags.replaceInvalidText ? 'replace' : 'error' } as const;
+  const options = { limits, invalidText: invalidTextOf(flags) };
   return {
     header,
     row: (input) =>
       row(steps.reduce((from, step) => new BinaryDecoder(step(from), options), input)),
   };
-}
-
-function formatter(schema: Schema, limits: Limits, flags: CatFlags): Printer {
-  const { format, pretty, delimiter, formulaGuard } = flags;
-  if (format === 'csv') return csvPrinter(schema, { delimiter, formulaGuard, limits });
-  const row = jsonPrinter(schema, format === 'json' ? 'plain' : 'avro', limits);
-  return { row: pretty ? (input) => indentJson(row(input)) : row };
 }
 
 /** Reading a character makes V8 join a line's pieces while they are in the cache, which saves a tenth. */
@@ -136,8 +127,4 @@ function flattened(row: ReadRecord<string>): ReadRecord<string> {
     const line = row(input);
     return Number.isNaN(line.charCodeAt(0)) ? '' : line;
   };
-}
-
-function parseNames(text: string, earlier: string[] = []): string[] {
-  return [...earlier, ...text.split(',').map((name) => name.trim())];
 }

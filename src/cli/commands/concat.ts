@@ -9,7 +9,12 @@ import { working } from '../failure.js';
 import { addExamples, addLimitFlags } from '../flags.js';
 import { nameOf } from '../input.js';
 import type { Io } from '../io.js';
-import { addSchemaFlags, loadSchema, SCHEMA_HELP, type SchemaFlags } from '../load-schema.js';
+import {
+  addSchemaFlags,
+  loadSchemaIfGiven,
+  SCHEMA_HELP,
+  type SchemaFlags,
+} from '../load-schema.js';
 import { note } from '../output.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
 import { addInvalidTextFlag, openContainer, sourceOf } from '../read-container.js';
@@ -46,7 +51,7 @@ export function define(command: Command, io: Io): void {
 }
 
 async function concat(files: string[], flags: ConcatFlags, io: Io): Promise<void> {
-  const given = flags.schema === undefined ? undefined : await loadSchema(flags.schema, flags, io);
+  const given = await loadSchemaIfGiven(flags.schema, flags, io);
   const parts: Part[] = [];
   try {
     for (const file of files) {

@@ -1,9 +1,7 @@
 import { Option, type Command } from 'commander';
 import { BinaryDecoder } from '../../binary/decoder.js';
-import { jsonPrinter } from '../../datum/json/to-json.js';
 import { resolveSettings } from '../../datum/settings.js';
 import { invalidArgument } from '../../errors.js';
-import { csvPrinter } from '../../file/csv.js';
 import type { Limits } from '../../limits.js';
 import type { Schema } from '../../schema/model.js';
 import { RandomDatums } from '../../tools/random/datums.js';
@@ -11,14 +9,14 @@ import { addExamples, addLimitFlags, limitsOf, parseCount } from '../flags.js';
 import type { Io } from '../io.js';
 import { addSchemaFlags, loadSchema, SCHEMA_HELP, type SchemaFlags } from '../load-schema.js';
 import { print } from '../output.js';
+import { PRINT_FORMATS, recordPrinter, type PrintFlags } from '../record-printer.js';
 import { addWriteFlags, writeContainer, type WriteFlags } from '../write-container.js';
 
-interface Flags extends SchemaFlags, Partial<WriteFlags> {
+interface Flags extends SchemaFlags, Partial<WriteFlags>, PrintFlags {
   count: number;
   seed?: string;
   maxItems?: number;
   maxRecursion?: number;
-  format?: 'json' | 'avro-json' | 'csv';
 }
 
 /** How many characters are printed at a time. */
@@ -32,7 +30,7 @@ export function define(command: Command, io: Io): void {
     .option('--seed <text>', 'gives the same records each time')
     .option('--max-items <n>', 'of an array or map (default: 4)', parseCount)
     .option('--max-recursion <n>', 'of records inside themselves (default: 3)', parseCount)
-    .addOption(format.choices(['json', 'avro-json', 'csv']).conflicts('output'));
+    .addOption(format.choices(PRINT_FORMATS).conflicts('output'));
   addWriteFlags(command);
   command.options.find(({ long }) => long === '--output')!.makeOptionMandatory(false);
   addSchemaFlags(command);
@@ -63,13 +61,12 @@ async function printDatums(
   datums: RandomDatums,
   schema: Schema,
   limits: Limits,
-  { format = 'json', count }: Flags,
+  flags: Flags,
   io: Io,
 ): Promise<void> {
-  const csv = format === 'csv' ? csvPrinter(schema, { limits }) : undefined;
-  const row = csv?.row ?? jsonPrinter(schema, format === 'json' ? 'plain' : 'avro', limits);
-  let text = csv ? `${csv.header}\n` : '';
-  for (let index = 0; index < count; index++) {
+  const { header, row } = recordPrinter(schema, limits, flags);
+  let text = header === undefined ? '' : `${header}\n`;
+  for (let index = 0; index < flags.count; index++) {
     text += `${row(new BinaryDecoder(datums.next(index), { limits }))}\n`;
     if (text.length < PRINTED_LENGTH) continue;
     await print(io, text);

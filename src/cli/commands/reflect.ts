@@ -3,36 +3,30 @@ import { AvroError } from '../../errors.js';
 import { isClass } from '../../reflect/inference.js';
 import { classDeclaration } from '../../reflect/metadata.js';
 import type { Reflector } from '../../reflect/reflector.js';
-import { printJson, type Json } from '../../schema/json.js';
 import { isNamed } from '../../schema/names.js';
 import { working } from '../failure.js';
 import { addExamples } from '../flags.js';
 import { addOutputFlags, updateFiles, type OutputFlags } from '../generated-files.js';
 import type { Io } from '../io.js';
-import { chooseReflector } from '../modules/choose-reflector.js';
+import { addModuleFlags, chooseReflector, type ModuleFlags } from '../modules/choose-reflector.js';
 import { loadExports, type Exported } from '../modules/load-exports.js';
-import { fileName, isSameJson } from '../schema-files.js';
+import { fileName, fileText, isSameJson } from '../schema-files.js';
 
-interface ReflectFlags extends OutputFlags {
-  project?: string;
-  reflector?: string;
-}
+type ReflectFlags = OutputFlags & ModuleFlags;
 
 export function define(command: Command, io: Io): void {
   command.argument('<module...>', 'a TypeScript or JavaScript file, which is run');
   addOutputFlags(command, 'the folder for the .avsc files');
-  command
-    .option('-p, --project <file>', 'the tsconfig.json (default: the nearest to the first module)')
-    .option('--reflector <export>', 'the exported Reflector to use, if there are several')
-    .action(async (modules: string[], flags: ReflectFlags) => {
-      try {
-        const exported = await loadExports(modules, flags.project);
-        const files = await schemaFiles(exported, chooseReflector(exported, flags.reflector));
-        await updateFiles(files, flags, io, isSameJson);
-      } finally {
-        io.exitWhenDone?.();
-      }
-    });
+  addModuleFlags(command);
+  command.action(async (modules: string[], flags: ReflectFlags) => {
+    try {
+      const exported = await loadExports(modules, flags.project);
+      const files = await schemaFiles(exported, chooseReflector(exported, flags.reflector));
+      await updateFiles(files, flags, io, isSameJson);
+    } finally {
+      io.exitWhenDone?.();
+    }
+  });
   addExamples(command, [
     'reflect src/models.ts --out schemas',
     'reflect src/models.ts --out schemas --check',
@@ -51,7 +45,7 @@ async function schemaFiles(
     if (!isClass(value) || !classDeclaration(value).record) continue;
     const schema = await working(module, () => reflector.parse(value));
     const file = fileName(isNamed(schema) ? schema.fullName : value.name);
-    const text = `${printJson(schema.toJSON() as Json, 2)}\n`;
+    const text = fileText(schema);
     const other = owners.get(file.toLowerCase());
     if (other && other.text !== text) {
       const reason = `${other.name} and ${name} would both be written to ${file}; give one another name or namespace`;

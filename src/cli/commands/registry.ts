@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { AvroError, invalidArgument, show } from '../../errors.js';
 import type { SchemaRegistry } from '../../registry/schema-registry.js';
-import { printJson, type Json } from '../../schema/json.js';
 import { addExamples, addLimitFlags, parseCount } from '../flags.js';
 import { updateFiles } from '../generated-files.js';
 import type { Io } from '../io.js';
@@ -10,7 +9,7 @@ import { printSchemaJson } from '../print-schema.js';
 import { addCandidateFlags, loadCandidates, type CandidateFlags } from '../registry/candidates.js';
 import { addConnectionFlags, connect, type ConnectionFlags } from '../registry/connect.js';
 import { review, type Review } from '../registry/review.js';
-import { fileName, isSameJson } from '../schema-files.js';
+import { fileName, fileText, isSameJson } from '../schema-files.js';
 
 interface CheckFlags extends CandidateFlags, ConnectionFlags {
   registered?: boolean;
@@ -146,7 +145,7 @@ async function pulledFiles(
       );
     try {
       const { schema } = await registry.getVersion(subject, version);
-      files.set(fileName(subject), `${printJson(schema.toJSON() as Json, 2)}\n`);
+      files.set(fileName(subject), fileText(schema));
       owners.set(subject.toLowerCase(), subject);
     } catch (error) {
       const isOtherFormat = error instanceof AvroError && error.code === 'UNSUPPORTED_SCHEMA';

@@ -3,7 +3,12 @@ import { copyRecords } from '../copy-records.js';
 import { addExamples, addLimitFlags } from '../flags.js';
 import { nameOf } from '../input.js';
 import type { Io } from '../io.js';
-import { addSchemaFlags, loadSchema, SCHEMA_HELP, type SchemaFlags } from '../load-schema.js';
+import {
+  addSchemaFlags,
+  loadSchemaIfGiven,
+  SCHEMA_HELP,
+  type SchemaFlags,
+} from '../load-schema.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
 import { addInvalidTextFlag, withContainer } from '../read-container.js';
 import { addWriteFlags, writeContainer, type WriteFlags } from '../write-container.js';
@@ -29,7 +34,7 @@ export function define(command: Command, io: Io): void {
 }
 
 async function rewrite(file: string, flags: RewriteFlags, io: Io): Promise<void> {
-  const schema = flags.schema === undefined ? undefined : await loadSchema(flags.schema, flags, io);
+  const schema = await loadSchemaIfGiven(flags.schema, flags, io);
   await withContainer(file, flags, io, (reader) =>
     writeContainer({ ...reader.header, schema: schema ?? reader.schema }, flags, io, (writer) =>
       withProgress(nameOf(file), flags, io, (report) => copyRecords(reader, writer, report)),

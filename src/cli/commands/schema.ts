@@ -1,16 +1,15 @@
 import type { Command } from 'commander';
-import { printJson, type Json } from '../../schema/json.js';
 import { addExamples } from '../flags.js';
 import type { Io } from '../io.js';
 import { addSchemaArgument, loadSchema, type SchemaFlags } from '../load-schema.js';
-import { printLines } from '../output.js';
+import { addCompactFlag, printSchemaJson, type CompactFlags } from '../print-schema.js';
 
 export function define(command: Command, io: Io): void {
-  command.option('--compact', 'print it on one line');
+  addCompactFlag(command);
   addSchemaArgument(command);
-  command.action(async (argument: string, flags: SchemaFlags & { compact?: boolean }) => {
+  command.action(async (argument: string, flags: SchemaFlags & CompactFlags) => {
     const schema = await loadSchema(argument, flags, io);
-    await printLines(io, [printJson(schema.toJSON() as Json, flags.compact ? 0 : 2)]);
+    await printSchemaJson(schema.toJSON(), flags, io);
   });
   addExamples(command, ['schema users.avro > user.avsc']);
 }

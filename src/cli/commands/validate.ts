@@ -14,6 +14,7 @@ import {
   addSchemaFlags,
   isInlineSchema,
   loadSchema,
+  loadSchemaIfGiven,
   readSchema,
   SCHEMA_HELP,
   type SchemaFlags,
@@ -25,7 +26,7 @@ import {
   type ProgressFlags,
   type ReportProgress,
 } from '../progress.js';
-import { openContainer, readBatches } from '../read-container.js';
+import { invalidTextOf, openContainer, readBatches } from '../read-container.js';
 import { addRecordFlags, readDatums, type RecordFlags } from '../records/read-datums.js';
 
 interface ValidateFlags extends RecordFlags, SchemaFlags, ProgressFlags {
@@ -49,7 +50,7 @@ export function define(command: Command, io: Io): void {
 }
 
 async function validate(files: string[], flags: ValidateFlags, io: Io): Promise<void> {
-  const schema = flags.schema === undefined ? undefined : await loadSchema(flags.schema, flags, io);
+  const schema = await loadSchemaIfGiven(flags.schema, flags, io);
   const validator = new Validator(schema, flags, io);
   let invalid = 0;
   for (const file of files) {
@@ -126,7 +127,7 @@ class Validator {
   }
 
   private async records(input: Input, schema: Schema, report: ReportProgress): Promise<number> {
-    const invalidText = this.flags.replaceInvalidText ? 'replace' : 'error';
+    const invalidText = invalidTextOf(this.flags);
     const output = new BinaryEncoder({ invalidText });
     let [records, invalid] = [0, 0];
     for await (const batch of readDatums(input, schema, this.flags, this.io)) {

@@ -1,6 +1,19 @@
+import type { Command } from 'commander';
 import { invalidArgument, listOf, show } from '../../errors.js';
 import { DEFAULT_REFLECTOR, type Reflector } from '../../reflect/reflector.js';
 import type { Exported } from './load-exports.js';
+
+export interface ModuleFlags {
+  project?: string;
+  reflector?: string;
+}
+
+/** The flags of a command that runs modules for their classes. */
+export function addModuleFlags(command: Command): void {
+  command
+    .option('-p, --project <file>', 'the tsconfig.json (default: the nearest to the first module)')
+    .option('--reflector <export>', 'the exported Reflector to use, if there are several');
+}
 
 /** The Reflector that the modules export, or else the default one. */
 export function chooseReflector(

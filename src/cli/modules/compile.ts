@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { CompilerHost, CompilerOptions, Program, SourceFile } from 'typescript';
+import { memo } from '../../memo.js';
 import { findTypeScript, type Compiler } from './find-typescript.js';
 import { optionsFor, refuse } from './tsconfig.js';
 
@@ -64,8 +65,7 @@ function recordingHost(ts: Compiler, options: CompilerOptions, imports: Imports)
       );
       const { resolvedFileName: file, isExternalLibraryImport } = result.resolvedModule ?? {};
       if (file && !/\.d\.[cm]?ts$/.test(file) && (isTypeScript(file) || !isExternalLibraryImport)) {
-        const known = imports.get(from) ?? new Map<string, string>();
-        imports.set(from, known.set(literal.text, resolve(file)));
+        memo(imports, from, () => new Map()).set(literal.text, resolve(file));
       }
       return result;
     });

@@ -1,7 +1,7 @@
 import { realpath, stat } from 'node:fs/promises';
 import { pathToFileURL } from 'node:url';
 import { AvroError, invalidArgument, messageOf } from '../../errors.js';
-import { importUnbundled } from '../../file/codecs/load-library.js';
+import { importUnbundled } from '../../file/import-module.js';
 import { attempt } from '../../file/node-files.js';
 import { isPlainObject } from '../../schema/json.js';
 import { at } from '../failure.js';

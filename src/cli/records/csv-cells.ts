@@ -1,12 +1,12 @@
 import { BinaryEncoder } from '../../binary/encoder.js';
-import { isNullable } from '../../datum/defaults.js';
 import { LongNumber } from '../../datum/json/dialect.js';
 import { parseDataJson, writeJson } from '../../datum/json/from-json.js';
 import { mismatch } from '../../errors.js';
-import { cellTypes, jsonOfCell } from '../../file/csv.js';
+import { jsonOfCell } from '../../file/csv.js';
 import { builtInLogicalType } from '../../logical/built-in.js';
 import { MAX_JSON_DEPTH } from '../../schema/json.js';
 import type { Schema } from '../../schema/model.js';
+import { isNullable, nonNullBranches } from '../../schema/unions.js';
 
 /** What a user can say about the cells of a file, where they would otherwise be ambiguous. */
 export interface CellFormat {
@@ -36,7 +36,7 @@ const GROUPED = {
 
 /** Turns a cell into the plain JSON of a type. Undefined leaves the field to its default. */
 export function cellParser(type: Schema, format: CellFormat): (cell: string | null) => unknown {
-  const types = cellTypes(type);
+  const types = nonNullBranches(type);
   const nullable = isNullable(type);
   const isText = types.some(({ type, logicalType }) => type === 'string' && logicalType !== 'uuid');
   const mayBeEmpty =
@@ -90,7 +90,7 @@ function textParser(type: Schema, format: CellFormat): ParseText {
 /** With several types to choose from, a cell is JSON if one of them takes that, and else text. */
 function unionParser(union: Schema): ParseText {
   const scratch = new BinaryEncoder();
-  const hasText = cellTypes(union).some(({ type }) => type === 'string');
+  const hasText = nonNullBranches(union).some(({ type }) => type === 'string');
   return (text) => {
     const json = jsonOfCell(text);
     if (json === undefined || !hasText) return json ?? text;

@@ -1,9 +1,9 @@
-import { isNullable, mayBeAbsent } from '../../datum/defaults.js';
 import { AvroError, listOf, locate, show } from '../../errors.js';
 import { csvColumns, type CsvColumn } from '../../file/csv.js';
 import { setOwn } from '../../schema/json.js';
 import type { FieldSchema, Schema } from '../../schema/model.js';
-import { joinPath, rootPath, looseName } from '../../schema/names.js';
+import { joinPath, looseName, rootPath } from '../../schema/names.js';
+import { isNullable, mayBeAbsent } from '../../schema/unions.js';
 import { plural } from '../output.js';
 import { cellParser, type CellFormat } from './csv-cells.js';
 import { isBlankRow, readCsv, type CsvReadOptions, type CsvRow, type CsvTable } from './csv.js';

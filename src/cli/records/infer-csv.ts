@@ -1,5 +1,6 @@
 import { AvroError, show } from '../../errors.js';
 import { parseDay } from '../../logical/calendar.js';
+import type { Mutable } from '../../schema/create.js';
 import { CsvSamples, numberIn, type Spelling } from '../../tools/infer/csv-samples.js';
 import { at } from '../failure.js';
 import { isoText, NULL_LIKE, numberText, zoned, type CellFormat } from './csv-cells.js';
@@ -35,7 +36,7 @@ const AMBIGUOUS: readonly [RegExp, keyof CsvRecordOptions, (cell: string) => str
 /** Gathers the rows of CSV files, reading each cell as `readCsvRecords` later will. */
 export class CsvInference {
   readonly samples: CsvSamples;
-  private readonly format: { -readonly [Key in keyof CellFormat]: CellFormat[Key] };
+  private readonly format: Mutable<CellFormat>;
   private readonly spelling: Spelling;
   /** The header of files that have none. */
   private numberedColumns: string[] | undefined;

@@ -4,15 +4,15 @@ import { decodeLatin1 } from '../../binary/text.js';
 import { writeJson, type JsonInput } from '../../datum/json/from-json.js';
 import { resolveSettings } from '../../datum/settings.js';
 import { AvroError, invalidArgument } from '../../errors.js';
-import { cellTypes } from '../../file/csv.js';
 import { streamText } from '../../load/text.js';
 import type { Schema } from '../../schema/model.js';
+import { nonNullBranches } from '../../schema/unions.js';
 import { limitsOf, parseDelimiter } from '../flags.js';
 import { isContainer, type Input } from '../input.js';
 import type { Io } from '../io.js';
 import { note } from '../output.js';
 import { rawSchema } from '../raw-schema.js';
-import { addInvalidTextFlag, type ReadFlags } from '../read-container.js';
+import { addInvalidTextFlag, invalidTextOf, type ReadFlags } from '../read-container.js';
 import { readBinary } from './binary.js';
 import type { CsvRecordOptions } from './csv-records.js';
 import type { JsonRecord } from './json-record.js';
@@ -110,7 +110,7 @@ export async function* readDatums(
     const { readCsvRecords } = await import('./csv-records.js');
     batches = readCsvRecords(text, type, flags, (words) => note(io, `${input.name}: ${words}`));
   } else {
-    const mayBeArrays = cellTypes(type).some((branch) => branch.type === 'array');
+    const mayBeArrays = nonNullBranches(type).some((branch) => branch.type === 'array');
     batches = readJson(text, mayBeArrays);
   }
   const json: JsonInput = {
@@ -163,7 +163,7 @@ async function* binaryDatums(
   schema: Schema,
   flags: RecordFlags,
 ): AsyncGenerator<Datum[], void> {
-  const invalidText = flags.replaceInvalidText ? 'replace' : 'error';
+  const invalidText = invalidTextOf(flags);
   const settings = resolveSettings({ limits: limitsOf(flags), invalidText });
   let count = 0;
   for await (const batch of readBinary(input.chunks, schema, settings)) {

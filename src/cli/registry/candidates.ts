@@ -8,16 +8,14 @@ import { branchName } from '../../schema/names.js';
 import { working } from '../failure.js';
 import type { Io } from '../io.js';
 import { addSchemaFlags, isInlineSchema, loadSchema, type SchemaFlags } from '../load-schema.js';
-import { chooseReflector } from '../modules/choose-reflector.js';
+import { addModuleFlags, chooseReflector, type ModuleFlags } from '../modules/choose-reflector.js';
 import type { Exported } from '../modules/load-exports.js';
 
-export interface CandidateFlags extends SchemaFlags {
+export interface CandidateFlags extends SchemaFlags, ModuleFlags {
   subject?: string;
   topic?: string;
   key?: boolean;
   strategy?: SubjectStrategy;
-  project?: string;
-  reflector?: string;
 }
 
 /** A schema, and the subject that it is meant for. */
@@ -41,9 +39,8 @@ export function addCandidateFlags(command: Command): void {
     .option('-t, --topic <name>', 'the topic that the schemas are for')
     .option('--key', "they are for the topic's keys, not its values")
     .addOption(strategy.choices(SUBJECT_STRATEGIES))
-    .option('--normalize', 'have the registry normalise schemas before it compares them')
-    .option('-p, --project <file>', 'the tsconfig.json (default: the nearest to the first module)')
-    .option('--reflector <export>', 'the exported Reflector to use, if there are several');
+    .option('--normalize', 'have the registry normalise schemas before it compares them');
+  addModuleFlags(command);
   addSchemaFlags(command);
 }
 

@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { invalidArgument } from '../../errors.js';
 import type { RegistryAuth } from '../../registry/options.js';
 import { SchemaRegistry } from '../../registry/schema-registry.js';
-import { limitsOf, parseCount, type LimitFlags } from '../flags.js';
+import { collect, limitsOf, parseCount, type LimitFlags } from '../flags.js';
 
 export interface ConnectionFlags extends LimitFlags {
   url?: string;
@@ -24,11 +24,6 @@ export function addConnectionFlags(command: Command): void {
     new Option('--retries <n>', 'after a failure that may pass (default: 3)').argParser(parseCount),
   ];
   for (const option of options) command.addOption(option.helpGroup('The registry:'));
-}
-
-/** For a flag that may be repeated. */
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
 }
 
 export function connect(flags: ConnectionFlags): SchemaRegistry {

@@ -1,10 +1,10 @@
 import { Option, type Command } from 'commander';
 import { DDL_DIALECTS, generateDdl, type DdlOptions } from '../../sql/ddl/generate-ddl.js';
-import { addExamples } from '../flags.js';
+import { addExamples, parseList } from '../flags.js';
 import type { Io } from '../io.js';
 import { addSchemaArgument, loadSchema, type SchemaFlags } from '../load-schema.js';
 import { print } from '../output.js';
-import { parseList, parsePair } from './source-flags.js';
+import { parsePair } from './source-flags.js';
 
 interface Flags extends DdlOptions, SchemaFlags {
   type?: Record<string, string>;

@@ -6,24 +6,24 @@ import { exportDatabase, exportRows } from '../../sql/export.js';
 import { Scan } from '../../sql/scan.js';
 import { checkSource, queryOf, type Source } from '../../sql/source.js';
 import { formatOf, writeScan, type ExportOptions } from '../../sql/write-scan.js';
-import { addExamples, parseCount, parseDelimiter } from '../flags.js';
+import { addExamples, parseCount, parseList } from '../flags.js';
 import type { Io } from '../io.js';
-import { loadSchema, SCHEMA_HELP } from '../load-schema.js';
+import { loadSchemaIfGiven, SCHEMA_HELP } from '../load-schema.js';
 import { checkBinaryOutput, note, plural, print } from '../output.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
+import { addCsvOutputFlags, type CsvOutputFlags } from '../record-printer.js';
 import { addWriteFlags, type WriteFlags } from '../write-container.js';
 import { Checkpoint } from './checkpoint.js';
 import {
   addSourceFlags,
   advising,
   parseCondition,
-  parseList,
   sourceOf,
   tablesOf,
   type SourceFlags,
 } from './source-flags.js';
 
-interface Flags extends SourceFlags, WriteFlags, ProgressFlags {
+interface Flags extends SourceFlags, WriteFlags, ProgressFlags, CsvOutputFlags {
   schema?: string;
   where?: Where;
   orderBy?: string[];
@@ -32,8 +32,6 @@ interface Flags extends SourceFlags, WriteFlags, ProgressFlags {
   key?: string[];
   checkpoint?: string;
   format?: 'avro' | 'csv';
-  delimiter?: string;
-  formulaGuard: boolean;
 }
 
 export function defineExport(command: Command, io: Io): void {
@@ -65,9 +63,8 @@ export function defineExport(command: Command, io: Io): void {
         'csv',
       ]),
     )
-    .option('--delimiter <char>', 'of CSV cells, or "tab" (default: a comma)', parseDelimiter)
-    .option('--no-formula-guard', 'leave CSV text as it is, even where a spreadsheet would run it')
     .action((flags: Flags) => advising(flags, () => run(flags, io)));
+  addCsvOutputFlags(command);
   addProgressFlag(command);
   addExamples(command, [
     'sql export --url postgres://localhost/shop --table users --codec snappy -o users.avro',
@@ -120,7 +117,7 @@ async function fullSource(flags: Flags, io: Io): Promise<Source> {
     const [, name = term, direction = 'asc'] = /^(.+?)\s+(asc|desc)$/is.exec(term) ?? [];
     return { [name]: direction.toLowerCase() as 'asc' | 'desc' };
   });
-  const type = schema === undefined ? undefined : await loadSchema(schema, {}, io);
+  const type = await loadSchemaIfGiven(schema, {}, io);
   return checkSource({ ...sourceOf(flags), type, where, orderBy, limit, cursor, key });
 }
 

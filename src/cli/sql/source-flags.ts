@@ -4,6 +4,7 @@ import { getOwn, setOwn } from '../../schema/json.js';
 import type { Comparisons, Where } from '../../sql/criteria.js';
 import type { TablesOptions } from '../../sql/discover.js';
 import type { Source } from '../../sql/source.js';
+import { collect, parseList } from '../flags.js';
 
 /** The flags that say which columns of which tables are meant. */
 export interface SourceFlags {
@@ -103,10 +104,6 @@ export async function advising<T>({ all }: SourceFlags, work: () => Promise<T>):
   }
 }
 
-export function parseList(text: string, earlier: string[] = []): string[] {
-  return [...earlier, ...text.split(',').map((name) => name.trim())];
-}
-
 export function parsePair(
   text: string,
   earlier: Record<string, string> = {},
@@ -128,10 +125,6 @@ export function parseCondition(text: string, earlier: Where = {}): Where {
   // People quote text as they would in SQL.
   const unquoted = /^'((?:[^']|'')*)'$/.exec(value ?? '')?.[1].replaceAll("''", "'");
   return { ...earlier, [name]: { ...others, [comparison]: unquoted ?? value ?? null } };
-}
-
-function collect(text: string, earlier: string[] = []): string[] {
-  return [...earlier, text];
 }
 
 function shellWord(text: string): string {

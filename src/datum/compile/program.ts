@@ -1,3 +1,5 @@
+import { memo } from '../../memo.js';
+
 /** A generated function, and the code that made it. */
 export interface Compiled<F> {
   readonly run: F;
@@ -63,18 +65,16 @@ export class Program {
 
   /** The identifier by which generated code refers to a value. */
   constant(prefix: string, value: unknown): string {
-    if (!this.constants.has(value)) this.constants.set(value, this.name(prefix));
-    return this.constants.get(value)!;
+    return memo(this.constants, value, () => this.name(prefix));
   }
 
   /** The identifier of the one function for `key`, whose code `emit` will give later. */
   define(key: object, prefix: string, emit: (name: string) => string): string {
-    if (!this.functionNames.has(key)) {
+    return memo(this.functionNames, key, () => {
       const name = this.name(prefix);
-      this.functionNames.set(key, name);
       this.pending.push(() => emit(name));
-    }
-    return this.functionNames.get(key)!;
+      return name;
+    });
   }
 
   build<F>(main: string): Compiled<F> {

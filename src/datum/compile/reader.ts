@@ -1,6 +1,6 @@
 import { setOwn } from '../../schema/json.js';
 import type { RecordBinding } from '../binding.js';
-import { recordBuilder } from '../interpret/reader.js';
+import { recordBuilder } from '../create-record.js';
 import {
   LONGEST_PRESIZED_ARRAY,
   type ArrayPlan,

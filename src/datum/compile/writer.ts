@@ -1,7 +1,6 @@
 import { isPlainObject } from '../../schema/json.js';
+import { mayBeAbsent } from '../../schema/unions.js';
 import {
-  checkRecord,
-  mapKeys,
   WRITE_METHODS,
   type ArrayBinding,
   type Binding,
@@ -9,16 +8,16 @@ import {
   type MapBinding,
   type RecordBinding,
   type UnionBinding,
+  type Write,
 } from '../binding.js';
 import { CHOSEN } from '../branches.js';
 import { customWriter } from '../custom.js';
-import type { Write } from '../interpret/writer.js';
-import { mayBeAbsent } from '../defaults.js';
 import { absentBytes } from '../json/from-json.js';
 import type { Settings } from '../settings.js';
 import { minimumSize } from '../sizes.js';
 import { UnionTable } from '../union-table.js';
 import { deepCheck } from '../validate.js';
+import { checkRecord, mapKeys } from '../values.js';
 import { writeNumbers } from './number-arrays.js';
 import { FAIL, literal, Program, type Compiled } from './program.js';
 

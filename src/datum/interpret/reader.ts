@@ -1,7 +1,7 @@
 import { locate } from '../../errors.js';
 import { checkDepth } from '../../limits.js';
 import { setOwn } from '../../schema/json.js';
-import { setField } from '../binding.js';
+import { recordBuilder } from '../create-record.js';
 import {
   refusalError,
   type ArrayPlan,
@@ -13,7 +13,6 @@ import {
   type ScalarPlan,
 } from '../plan.js';
 import type { Settings } from '../settings.js';
-import type { ClassShape, Property } from '../shape.js';
 import { Skippers } from '../skip.js';
 import { keyPart, within } from '../trail.js';
 
@@ -160,38 +159,4 @@ class ReadInterpreter {
       readers.push('skip' in step ? this.skippers.of(step.skip) : this.reader(step.plan));
     return read;
   }
-}
-
-type Creatable = Pick<ClassShape, 'type' | 'creation'>;
-
-/** Makes a record from the values of its fields. */
-export function recordBuilder(
-  fields: readonly Property[],
-  shape: Creatable | undefined,
-): (values: readonly unknown[]) => object {
-  const creation = shape?.creation;
-  if (creation?.by === 'fromValues') {
-    return (values) =>
-      creation.create(Object.fromEntries(fields.map(({ property }, i) => [property, values[i]])));
-  }
-  const create = blankCreator(shape);
-  return (values) => {
-    const record = create();
-    let index = 0;
-    try {
-      for (; index < fields.length; index++) setField(record, fields[index], values[index]);
-    } catch (error) {
-      throw within(error, `.${fields[index].property}`);
-    }
-    return record;
-  };
-}
-
-export function blankCreator(shape: Creatable | undefined): () => object {
-  if (!shape) return () => ({});
-  if (shape.creation.by === 'factory') return shape.creation.create;
-  const type = shape.type as new () => object;
-  return shape.creation.by === 'constructor'
-    ? () => new type()
-    : () => Object.create(type.prototype as object) as object;
 }

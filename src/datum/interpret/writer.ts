@@ -1,27 +1,21 @@
-import type { BinaryEncoder } from '../../binary/encoder.js';
 import { mismatch } from '../../errors.js';
 import { checkDepth } from '../../limits.js';
 import type { PrimitiveName } from '../../schema/model.js';
 import {
-  checkRecord,
-  getField,
-  mapKeys,
-  mapValue,
   type ArrayBinding,
   type Binding,
   type MapBinding,
   type RecordBinding,
   type UnionBinding,
+  type Write,
 } from '../binding.js';
 import { isChosenBranch } from '../branches.js';
 import { customWriter } from '../custom.js';
 import { absentBytes } from '../json/from-json.js';
 import type { Settings } from '../settings.js';
 import { UnionTable } from '../union-table.js';
-import { deepCheck, enumIndex } from '../validate.js';
-
-/** Checks and writes one value. `depth` is the number of records, arrays and maps around it. */
-export type Write = (output: BinaryEncoder, value: unknown, depth: number) => void;
+import { deepCheck } from '../validate.js';
+import { checkRecord, enumIndex, getField, mapKeys, mapValue } from '../values.js';
 
 const PRIMITIVES: Record<PrimitiveName, Write> = {
   null: (output, value) => output.writeNull(value as null),

@@ -1,3 +1,4 @@
+import { memo } from '../../memo.js';
 import { setOwn } from '../../schema/json.js';
 import type { RecordSchema } from '../../schema/model.js';
 
@@ -5,14 +6,7 @@ const namesByAlias = new WeakMap<RecordSchema, Map<string, string>>();
 
 /** The object with each key that is a field's alias renamed, unless it has that field already. */
 export function withoutAliases(schema: RecordSchema, json: Record<string, unknown>): object {
-  let names = namesByAlias.get(schema);
-  if (!names) {
-    names = new Map(
-      schema.fields.flatMap(({ name, aliases }) => aliases.map((one) => [one, name])),
-    );
-    for (const { name } of schema.fields) names.delete(name);
-    namesByAlias.set(schema, names);
-  }
+  const names = memo(namesByAlias, schema, () => aliasedNames(schema));
   if (names.size === 0) return json;
   const renamed = {};
   for (const key of Object.keys(json)) {
@@ -21,4 +15,10 @@ export function withoutAliases(schema: RecordSchema, json: Record<string, unknow
     setOwn(renamed, isTaken ? key : name, json[key]);
   }
   return renamed;
+}
+
+function aliasedNames({ fields }: RecordSchema): Map<string, string> {
+  const names = new Map(fields.flatMap(({ name, aliases }) => aliases.map((one) => [one, name])));
+  for (const { name } of fields) names.delete(name);
+  return names;
 }

@@ -2,13 +2,14 @@ import { copyOf } from '../../binary/bytes.js';
 import { BinaryEncoder } from '../../binary/encoder.js';
 import { AvroError, listOf, mismatch, show } from '../../errors.js';
 import { checkDepth, DEFAULT_LIMITS } from '../../limits.js';
+import { PairMap } from '../../memo.js';
 import { DefaultChecker } from '../../schema/defaults.js';
 import { getOwn, isArray, isPlainObject } from '../../schema/json.js';
 import type { FieldSchema, RecordSchema, Schema, UnionSchema } from '../../schema/model.js';
 import { branchName, rootPath, shortName } from '../../schema/names.js';
 import { parseJson } from '../../schema/parse-json.js';
+import { isNullable, mayBeAbsent } from '../../schema/unions.js';
 import { numberCost } from '../best-fit.js';
-import { mayBeAbsent } from '../defaults.js';
 import { finishTrail, keyPart, within } from '../trail.js';
 import { withoutAliases } from './aliases.js';
 import { LongNumber, type Dialect } from './dialect.js';
@@ -74,7 +75,7 @@ export function absentBytes(field: FieldSchema): Uint8Array {
 class JsonWriter {
   private defaults: DefaultChecker | undefined;
   /** The branch of each object, or its failure. Trying nested unions afresh would take exponential time. */
-  private choices: Map<unknown, Map<UnionSchema, number | AvroError>> | undefined;
+  private choices: PairMap<UnionSchema, unknown, number | AvroError> | undefined;
 
   constructor(
     private readonly input: JsonInput,
@@ -170,15 +171,11 @@ class JsonWriter {
 
   private bareBranch(schema: UnionSchema, json: unknown, depth: number): number {
     const { branches } = schema;
-    if (branches.length === 2 && branches.some(({ type }) => type === 'null'))
-      return branches[0].type === 'null' ? 1 : 0;
+    if (branches.length === 2 && isNullable(schema)) return branches[0].type === 'null' ? 1 : 0;
     if (isArray(json)) return branches.findIndex(({ type }) => type === 'array');
-    const known =
-      (this.choices ??= new Map<unknown, Map<UnionSchema, number | AvroError>>()).get(json) ??
-      new Map<UnionSchema, number | AvroError>();
-    if (!known.has(schema))
-      this.choices.set(json, known.set(schema, this.tryBranches(schema, json, depth)));
-    const choice = known.get(schema)!;
+    const choices = (this.choices ??= new PairMap());
+    const choice =
+      choices.get(schema, json) ?? choices.set(schema, json, this.tryBranches(schema, json, depth));
     if (typeof choice !== 'number') throw choice;
     return choice;
   }

@@ -1,5 +1,6 @@
 import type * as Zlib from 'node:zlib';
 import { AvroError, messageOf } from '../../errors.js';
+import { exportsOf, importUnbundled } from '../import-module.js';
 
 const EMPTY_WASM_MODULE = Uint8Array.of(0x00, 0x61, 0x73, 0x6d, 0x01, 0x00, 0x00, 0x00);
 
@@ -49,15 +50,4 @@ function once<T>(load: () => Promise<T>): () => Promise<T> {
       loading = undefined;
       throw error;
     }));
-}
-
-/** Bundlers cannot follow a name in a variable, so they do not fail on a module that is absent. */
-export function importUnbundled(specifier: string): Promise<unknown> {
-  return import(/* @vite-ignore */ /* webpackIgnore: true */ specifier);
-}
-
-/** Node and bundlers disagree on whether a CommonJS module's exports stand under `default`. */
-export function exportsOf<T>(module: unknown): T {
-  const namespace = module as { default?: T };
-  return ('default' in namespace ? namespace.default : namespace) as T;
 }

@@ -1,5 +1,6 @@
 import { AvroError, messageOf } from '../../errors.js';
-import { exportsOf, isNode, library, requireWasm } from './load-library.js';
+import { exportsOf } from '../import-module.js';
+import { isNode, library, requireWasm } from './load-library.js';
 import type { ZstandardFrame } from './zstandard-frames.js';
 
 const STARTED = Symbol.for('avroclass.zstd-wasm.started');

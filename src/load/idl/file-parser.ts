@@ -6,8 +6,8 @@ import {
   readMessage,
   type Entry,
   type Origin,
+  type ReadSettings,
   type SchemaDocument,
-  type Settings,
 } from '../document.js';
 import { Annotations, type Attributes } from './annotations.js';
 import { parseCount, parseString } from './literals.js';
@@ -26,7 +26,7 @@ interface Preamble {
 }
 
 /** The document of IDL text, in the protocol syntax or the schema syntax. */
-export function idlDocument(text: string, origin: Origin, settings: Settings): SchemaDocument {
+export function idlDocument(text: string, origin: Origin, settings: ReadSettings): SchemaDocument {
   const { schemaSize } = settings.limits;
   if (text.length > schemaSize) throw failureIn(origin, limitExceeded('schemaSize', schemaSize));
   try {

@@ -1,8 +1,8 @@
 import { typesWithin } from '../../schema/compare.js';
-import { createSchema, NO_PROPS } from '../../schema/create.js';
 import { isArray } from '../../schema/json.js';
-import type { FieldJson, Schema, UnionSchema } from '../../schema/model.js';
+import type { FieldJson, Schema } from '../../schema/model.js';
 import { branchName, isPrimitiveName, namespaceOf, shortName } from '../../schema/names.js';
+import { createUnion } from '../../schema/unions.js';
 
 type Namespace = string | undefined;
 
@@ -11,7 +11,7 @@ type Namespace = string | undefined;
  * and names are as short as Java makes them.
  */
 export function printAll(schemas: readonly Schema[], outermost: Namespace): unknown[] {
-  const together = createSchema<UnionSchema>({ type: 'union', branches: schemas }, NO_PROPS);
+  const together = createUnion(schemas);
   const names = new Set(typesWithin(together).map(branchName));
 
   function refer(name: string, namespace: Namespace): string {

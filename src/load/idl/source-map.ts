@@ -1,3 +1,4 @@
+import { memo } from '../../memo.js';
 import { getOwn, isArray } from '../../schema/json.js';
 
 /** Where in IDL text the members of the JSON made from it were written. */
@@ -6,9 +7,8 @@ export class SourceMap {
 
   /** Notes the offsets of some members of an object or an array. */
   mark<T extends object>(json: T, members: Readonly<Record<string, number>> | number[]): T {
-    const offsets = this.offsets.get(json) ?? new Map<string, number>();
+    const offsets = memo(this.offsets, json, () => new Map());
     for (const [key, offset] of Object.entries(members)) offsets.set(key, offset);
-    this.offsets.set(json, offsets);
     return json;
   }
 

@@ -1,5 +1,5 @@
 import { AvroError, show, type AvroErrorCode } from '../../errors.js';
-import type { Settings } from '../document.js';
+import type { ReadSettings } from '../document.js';
 import { countLineEnds } from '../text.js';
 import { docText } from './doc-comment.js';
 
@@ -31,7 +31,7 @@ export class Tokens {
   constructor(
     private readonly text: string,
     private readonly name: string,
-    readonly settings: Settings,
+    readonly settings: ReadSettings,
   ) {
     this.current = this.scan();
   }

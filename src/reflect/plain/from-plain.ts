@@ -1,9 +1,5 @@
+import { BinaryDecoder } from '../../binary/decoder.js';
 import {
-  expectation,
-  getField,
-  mapKeys,
-  mapValue,
-  setField,
   type Binding,
   type ConvertedBinding,
   type FieldBinding,
@@ -11,17 +7,20 @@ import {
   type UnionBinding,
 } from '../../datum/binding.js';
 import { rememberBranch } from '../../datum/branches.js';
-import { BinaryDecoder } from '../../binary/decoder.js';
-import { blankCreator, interpretPlan } from '../../datum/interpret/reader.js';
+import { blankCreator } from '../../datum/create-record.js';
+import { interpretPlan } from '../../datum/interpret/reader.js';
 import { absentBytes } from '../../datum/json/from-json.js';
 import { fromBase64 } from '../../datum/json/scalars.js';
+import type { Read } from '../../datum/plan.js';
 import { resolve } from '../../datum/resolve.js';
 import { DEFAULT_SETTINGS } from '../../datum/settings.js';
 import type { Property } from '../../datum/shape.js';
 import { inside, keyPart } from '../../datum/trail.js';
 import { UnionTable } from '../../datum/union-table.js';
 import { checkValue } from '../../datum/validate.js';
+import { expectation, getField, mapKeys, mapValue, setField } from '../../datum/values.js';
 import { AvroError, listOf, mismatch } from '../../errors.js';
+import { memo } from '../../memo.js';
 import { isArray, isPlainObject, narrowInteger, setOwn } from '../../schema/json.js';
 import { branchName } from '../../schema/names.js';
 import { creationOf, isGetterOnly } from '../creation.js';
@@ -35,6 +34,11 @@ export const BRANCH_KEY = '$type';
 const SPECIAL_NUMBERS: readonly unknown[] = ['NaN', 'Infinity', '-Infinity', '-0'];
 /** Look-alike records nested in each other double the trials at every level. */
 const MOST_NESTED_TRIALS = 10_000;
+
+interface BranchValue {
+  readonly index: number;
+  readonly value: unknown;
+}
 
 /** Turns shielded JSON into values. What a user's transform has already converted is only checked. */
 export class PlainReader {
@@ -83,9 +87,9 @@ export class PlainReader {
   }
 
   /** The branch that `$type` names, else the first that holds the value, and of records the closest. */
-  branch(union: UnionBinding, json: unknown): { index: number; value: unknown } {
+  branch(union: UnionBinding, json: unknown): BranchValue {
     const table = UnionTable.of(union);
-    const take = (index: number, content: unknown): { index: number; value: unknown } => {
+    const take = (index: number, content: unknown): BranchValue => {
       const branch = union.branches[index];
       const value = this.read(branch, content);
       const isPlainRecord = branch.kind === 'record' && !branch.class;
@@ -103,15 +107,13 @@ export class PlainReader {
     }
 
     const candidates = isPlainObject(json) ? this.closest(union, json) : [...union.branches.keys()];
-    const outcomes: ({ index: number; value: unknown } | Error)[] = [];
+    const outcomes: (BranchValue | Error)[] = [];
     for (const index of candidates) {
       const outcome = this.trial(() => take(index, json));
       if (!(outcome instanceof Error) && !isPlainObject(json)) return outcome;
       outcomes.push(outcome);
     }
-    const fits = outcomes.filter(
-      (outcome): outcome is { index: number; value: unknown } => !(outcome instanceof Error),
-    );
+    const fits = outcomes.filter((outcome): outcome is BranchValue => !(outcome instanceof Error));
     const rivals = fits
       .map(({ index }) => union.branches[index])
       .filter(({ kind }) => kind === 'record');
@@ -252,21 +254,16 @@ function assignOtherKeys(
   return keys.length > 0;
 }
 
-const defaultReaders = new WeakMap<FieldBinding, ReturnType<typeof interpretPlan>>();
+const defaultReaders = new WeakMap<FieldBinding, Read>();
 
 /** The field's default, else null. */
 function absentValue(binding: FieldBinding): unknown {
   const bytes = absentBytes(binding.field);
-  if (!defaultReaders.has(binding)) {
-    defaultReaders.set(
-      binding,
-      interpretPlan(
-        resolve(binding.field.type, binding.binding, DEFAULT_SETTINGS),
-        DEFAULT_SETTINGS,
-      ),
-    );
-  }
-  const value = defaultReaders.get(binding)!(new BinaryDecoder(bytes), 0);
+  const read = memo(defaultReaders, binding, () => {
+    const plan = resolve(binding.field.type, binding.binding, DEFAULT_SETTINGS);
+    return interpretPlan(plan, DEFAULT_SETTINGS);
+  });
+  const value = read(new BinaryDecoder(bytes), 0);
   return binding.optional ? (value ?? undefined) : value;
 }
 

@@ -1,6 +1,7 @@
 import type { FieldBinding, RecordBinding } from '../../datum/binding.js';
 import type { AnyClass, Property } from '../../datum/shape.js';
 import { AvroError } from '../../errors.js';
+import { memo } from '../../memo.js';
 
 /** A class as its properties, which is how plain objects see it: an embedded class stays nested. */
 export interface PlainClass {
@@ -20,7 +21,7 @@ export function plainClassOf(binding: RecordBinding): PlainClass {
     const reason = `${type.name} reads and writes itself, so it has no plain form; use its codec's encodeJson`;
     throw new AvroError('INVALID_CLASS', reason);
   }
-  if (!classes.has(binding)) {
+  return memo(classes, binding, () => {
     const fields = new Map(binding.fields.map((field) => [field.property, field]));
     const describe = (owner: AnyClass, own: readonly Property[], prefix: string): PlainClass => ({
       type: owner,
@@ -32,7 +33,6 @@ export function plainClassOf(binding: RecordBinding): PlainClass {
           : { ...member, field: fields.get(path)! };
       }),
     });
-    classes.set(binding, describe(type, properties, ''));
-  }
-  return classes.get(binding)!;
+    return describe(type, properties, '');
+  });
 }

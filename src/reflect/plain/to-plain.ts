@@ -2,25 +2,22 @@ import { instanceToPlain } from 'class-transformer';
 import { isBytes } from '../../binary/bytes.js';
 import { decodeLatin1 } from '../../binary/text.js';
 import {
-  checkRecord,
-  getField,
-  mapKeys,
-  mapValue,
   type Binding,
   type ConvertedBinding,
   type FieldBinding,
   type UnionBinding,
 } from '../../datum/binding.js';
-import { mayBeAbsent } from '../../datum/defaults.js';
 import { DEFAULT_SETTINGS } from '../../datum/settings.js';
 import { inside, keyPart } from '../../datum/trail.js';
 import { UnionTable } from '../../datum/union-table.js';
 import { checkValue, deepCheck } from '../../datum/validate.js';
+import { checkRecord, getField, mapKeys, mapValue } from '../../datum/values.js';
 import { mismatch } from '../../errors.js';
 import { checkDepth } from '../../limits.js';
 import { isDate } from '../../logical/calendar.js';
 import { isArray, isPlainObject, narrowInteger } from '../../schema/json.js';
 import { branchName } from '../../schema/names.js';
+import { mayBeAbsent } from '../../schema/unions.js';
 import { BRANCH_KEY, PlainReader } from './from-plain.js';
 import { plainClassOf, type PlainClass } from './members.js';
 import { shield } from './shielded-keys.js';

@@ -6,8 +6,10 @@ import {
   Type,
   type ClassTransformOptions,
 } from 'class-transformer';
-import { getField, type Binding } from '../../datum/binding.js';
+import { type Binding } from '../../datum/binding.js';
 import type { AnyClass } from '../../datum/shape.js';
+import { getField } from '../../datum/values.js';
+import { memo } from '../../memo.js';
 import type { PlainClass, PlainMember } from './members.js';
 
 // class-transformer is run on one object at a time, to apply the user's decorators and nothing else.
@@ -66,7 +68,7 @@ export function isSettable(
 }
 
 function standInsOf(plain: PlainClass): { toPlain: Stand; fromPlain: Stand } {
-  if (!standIns.has(plain)) {
+  return memo(standIns, plain, () => {
     const [toPlain, fromPlain] = [hiddenSubclass(plain.type), hiddenSubclass(plain.type)];
     for (const member of plain.members) {
       const { property } = member;
@@ -77,9 +79,8 @@ function standInsOf(plain: PlainClass): { toPlain: Stand; fromPlain: Stand } {
       })(toPlain.prototype as object, property);
       if ('inner' in member || holdsObjects(member.field.binding)) forgetType(fromPlain, property);
     }
-    standIns.set(plain, { toPlain, fromPlain });
-  }
-  return standIns.get(plain)!;
+    return { toPlain, fromPlain };
+  });
 }
 
 /** It inherits the class's decorators, but its instances are empty objects, so no constructor runs. */

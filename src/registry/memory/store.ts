@@ -1,10 +1,10 @@
 import { toHex } from '../../binary/bytes.js';
 import { messageOf, show } from '../../errors.js';
 import type { Limits } from '../../limits.js';
+import { formatUuid } from '../../logical/uuid.js';
 import { checkCompatibility, type CompatibilityLevel } from '../../schema/compatibility.js';
 import { jsonEquals } from '../../schema/json.js';
 import type { Schema } from '../../schema/model.js';
-import { formatGuid } from '../frame.js';
 import { parseWithReferences, type SchemaBody } from '../references.js';
 import type { SchemaReference } from '../replies.js';
 
@@ -177,7 +177,7 @@ export class Store {
     const hex = toHex(parsed.fingerprint()) + id.toString(16).padStart(16, '0');
     return {
       id,
-      guid: formatGuid(hex),
+      guid: formatUuid(hex),
       text: body.schema,
       references: body.references ?? [],
       parsed,

@@ -3,7 +3,7 @@ import type { BinaryEncoder } from '../../binary/encoder.js';
 import { writeScalarJson } from '../../datum/json/scalars.js';
 import { mismatch } from '../../errors.js';
 import { builtInLogicalType } from '../../logical/built-in.js';
-import type { TimeUnit } from '../../logical/calendar.js';
+import { unitOf } from '../../logical/calendar.js';
 import type { BuiltInLogicalType } from '../../logical/logical-type.js';
 import type { EnumSchema, FixedSchema, PrimitiveSchema } from '../../schema/model.js';
 import type { SqlType } from '../column.js';
@@ -78,7 +78,7 @@ function logicalWriter(
   logical: BuiltInLogicalType,
   { type: { kind }, isOverridden }: Origin,
 ): TextWriter | undefined {
-  const unit = logical.name.split('-').at(-1) as TimeUnit;
+  const unit = unitOf(logical.name);
   const conversion = logical.conversion(schema);
   const toBytes = (value: unknown): Uint8Array => conversion.toRaw(value) as Uint8Array;
   switch (logical.family) {

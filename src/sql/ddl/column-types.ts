@@ -1,5 +1,6 @@
 import { builtInLogicalType } from '../../logical/built-in.js';
 import type { EnumSchema, Schema } from '../../schema/model.js';
+import { withoutNull } from '../../schema/unions.js';
 import { isIntervalSchema } from '../cells/interval.js';
 import { quoteText } from './literals.js';
 
@@ -64,13 +65,6 @@ export function columnType(schema: Schema, dialect: DdlDialect): string {
     if (items !== 'JSONB' && !items.endsWith('[]')) return `${items}[]`;
   }
   return named(schema.type === 'null' ? 'string' : schema.type) ?? named('json')!;
-}
-
-/** The one branch of a union that is not null, or else the schema itself. */
-export function withoutNull(schema: Schema): Schema {
-  const others =
-    schema.type === 'union' ? schema.branches.filter(({ type }) => type !== 'null') : [];
-  return others.length === 1 ? others[0] : schema;
 }
 
 function enumType({ symbols }: EnumSchema, dialect: DdlDialect): string {

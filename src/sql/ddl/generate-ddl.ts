@@ -4,9 +4,10 @@ import { DEFAULT_REFLECTOR, type Reflector } from '../../reflect/reflector.js';
 import type { AnyType } from '../../reflect/types.js';
 import { getOwn, isArray } from '../../schema/json.js';
 import type { FieldSchema, RecordSchema } from '../../schema/model.js';
+import { isNullable, withoutNull } from '../../schema/unions.js';
 import { recordOf } from '../layout.js';
 import { quoteName, quoteTable } from '../quote.js';
-import { columnType, withoutNull, type DdlDialect } from './column-types.js';
+import { columnType, type DdlDialect } from './column-types.js';
 import { defaultSql, quoteText } from './literals.js';
 import { encodingOf, REDSHIFT_OPTIONS, tableAttributes, type RedshiftOptions } from './redshift.js';
 
@@ -83,7 +84,6 @@ class CreateTable {
     const isKey = primaryKey.includes(field.name);
     const usualType = columnType(schema, dialect);
     const type = this.givenType(field) ?? ((isKey && MYSQL_KEY_TYPES[usualType]) || usualType);
-    const branches = field.type.type === 'union' ? field.type.branches : [field.type];
     const constant = defaultSql(field, usualType, dialect);
     const symbols = dialect === 'postgresql' && schema.type === 'enum' ? schema.symbols : [];
     const parts = [
@@ -92,7 +92,7 @@ class CreateTable {
       constant !== undefined && `DEFAULT ${constant}`,
       dialect === 'redshift' &&
         `ENCODE ${encodingOf(field.name, type, getOwn(encodings, field.name), sortKey.includes(field.name))}`,
-      (isKey || branches.every((branch) => branch.type !== 'null')) && 'NOT NULL',
+      (isKey || !isNullable(field.type)) && 'NOT NULL',
       symbols.length > 0 &&
         `CHECK (${name} IN (${symbols.map((symbol) => quoteText(symbol, dialect)).join(', ')}))`,
       dialect === 'mysql' && field.doc && mysqlComment(field.doc),

@@ -1,4 +1,5 @@
 import { AvroError, show } from '../../errors.js';
+import { memo } from '../../memo.js';
 import type { SchemaJson } from '../../schema/model.js';
 import { fieldsFor } from './names.js';
 import { NumberSamples } from './numbers.js';
@@ -94,8 +95,7 @@ export class CsvSamples {
         throw new AvroError('INVALID_CSV', reason);
       }
       positions.set(name, index + 1);
-      if (!this.columns.has(name)) this.columns.set(name, new Column());
-      return this.columns.get(name);
+      return memo(this.columns, name, () => new Column());
     });
     return (cells) => {
       this.rows++;

@@ -2,11 +2,13 @@ import { LongNumber } from '../../datum/json/dialect.js';
 import { finishTrail, keyPart, within } from '../../datum/trail.js';
 import { mismatch } from '../../errors.js';
 import { limitExceeded } from '../../limits.js';
+import { UUID } from '../../logical/uuid.js';
 import { isArray, isPlainObject } from '../../schema/json.js';
 import type { SchemaJson } from '../../schema/model.js';
-import { fieldsFor, recordName, UniqueNames } from './names.js';
+import { UniqueNames } from '../../schema/unique-names.js';
+import { fieldsFor, recordName } from './names.js';
 import { NumberSamples } from './numbers.js';
-import { TextSamples, UUID } from './texts.js';
+import { TextSamples } from './texts.js';
 
 /** Past this many different keys, objects are maps. It also bounds the memory that keys take. */
 const MOST_FIELDS = 5000;

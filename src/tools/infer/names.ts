@@ -1,28 +1,6 @@
 import type { FieldJson, SchemaJson } from '../../schema/model.js';
 import { isValidName } from '../../schema/names.js';
-
-/** Hands out names, numbering those that are taken. */
-export class UniqueNames {
-  private readonly taken: Set<string>;
-  /** Where the count of each name goes on, so that many alike do not take quadratic time. */
-  private readonly numbers = new Map<string, number>();
-
-  constructor(
-    private readonly separator: string,
-    reserved: Iterable<string> = [],
-  ) {
-    this.taken = new Set(reserved);
-  }
-
-  take(wanted: string): string {
-    let name = wanted;
-    let number = this.numbers.get(wanted) ?? 1;
-    while (this.taken.has(name)) name = wanted + this.separator + ++number;
-    this.numbers.set(wanted, number);
-    this.taken.add(name);
-    return name;
-  }
-}
+import { UniqueNames } from '../../schema/unique-names.js';
 
 /** A field for each key. One that Avro forbids gets a valid name, and becomes the alias. */
 export function fieldsFor(

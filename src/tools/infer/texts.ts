@@ -1,9 +1,9 @@
 import { parseDateTime, parseDay } from '../../logical/calendar.js';
+import { UUID } from '../../logical/uuid.js';
 import type { SchemaJson } from '../../schema/model.js';
 
 type Kind = 'string' | 'uuid' | 'date' | 'timestamp' | 'local-timestamp';
 
-export const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const DAY = /^\d{4}-\d\d-\d\d$/;
 /** The forms that are printed again as they were. A timestamp does not keep an offset. */
 const EXACT_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?Z?$/;

@@ -2,8 +2,9 @@ import { toHex } from '../../binary/bytes.js';
 import type { BinaryEncoder } from '../../binary/encoder.js';
 import { WRITE_METHODS } from '../../datum/binding.js';
 import { builtInLogicalType } from '../../logical/built-in.js';
-import { fromMoment, MILLIS_PER_DAY, type TimeUnit } from '../../logical/calendar.js';
+import { fromMoment, MILLIS_PER_DAY, unitOf } from '../../logical/calendar.js';
 import type { BuiltInLogicalType } from '../../logical/logical-type.js';
+import { formatUuid } from '../../logical/uuid.js';
 import type { FixedSchema, PrimitiveSchema } from '../../schema/model.js';
 import type { RandomSource } from './source.js';
 
@@ -92,7 +93,7 @@ function logicalValue(logical: BuiltInLogicalType, schema: Scalar, random: Rando
 }
 
 function timeInDay(day: number, { name }: BuiltInLogicalType, random: RandomSource): unknown {
-  const unit = name.split('-').at(-1) as TimeUnit;
+  const unit = unitOf(name);
   const step = { millis: 1e6, micros: 1e3, nanos: 1 }[unit];
   const millis = day * MILLIS_PER_DAY + random.integer(0, MILLIS_PER_DAY - 1);
   return fromMoment({ millis, nanos: step * random.integer(0, 1e6 / step - 1) }, unit, millis);
@@ -114,5 +115,5 @@ function uuidText(random: RandomSource): string {
   const bytes = random.bytes(16);
   bytes[6] = 0x40 | (bytes[6] & 0x0f);
   bytes[8] = 0x80 | (bytes[8] & 0x3f);
-  return toHex(bytes).replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+  return formatUuid(toHex(bytes));
 }

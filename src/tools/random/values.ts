@@ -1,6 +1,7 @@
 import { BinaryDecoder } from '../../binary/decoder.js';
 import { REPEATED_ITEM } from '../../datum/bind.js';
-import { AvroError, invalidArgument, reworded, show } from '../../errors.js';
+import type { AvroError } from '../../errors.js';
+import { invalidArgument, reworded, show } from '../../errors.js';
 import { codecFor, planCodec, type TypeOptions } from '../../reflect/codecs.js';
 import type { AnyType, Typed } from '../../reflect/types.js';
 import { RandomDatums, type RandomDatumOptions } from './datums.js';
