@@ -79,6 +79,7 @@ export default defineConfig(
   tseslint.configs.recommended,
   // Node's globals differ by file type, and the compiler already finds undefined names in `src/`.
   { rules: { 'no-undef': 'off' } },
+  { rules: { curly: ['error', 'multi-line', 'consistent'] } },
   {
     files: ['src/**'],
     extends: [tseslint.configs.recommendedTypeChecked],

@@ -31,8 +31,9 @@ await db.exec(`INSERT INTO orders VALUES (7, 0.99, '2024-01-31 12:30:00.123456Z'
 await exportRows(db, { table: 'orders', ...criteria }, tuesday, { codec: 'snappy' });
 
 for (const file of [monday, tuesday]) {
-  for await (const { id, total, placed } of readRecords(file, Order))
+  for await (const { id, total, placed } of readRecords(file, Order)) {
     console.log(`order ${id}: ${total} at ${placed.toISOString()}`);
+  }
 }
 await db.close();
 rmSync(folder, { recursive: true });

@@ -10,8 +10,9 @@ let worker: Worker | undefined;
 const ask = (request: Request): void => worker?.postMessage(request);
 const records = new RecordTable(ask);
 const tabs = new Tabs((name) => {
-  if ((name === 'schema' || name === 'classes') && !byId(name).hasChildNodes())
+  if ((name === 'schema' || name === 'classes') && !byId(name).hasChildNodes()) {
     ask({ kind: 'source', name });
+  }
 });
 
 function open(file: File): void {
@@ -91,8 +92,9 @@ function showRecord(index: number, { text, isCut }: Excerpt): void {
 }
 
 function showFailure(request: Request, error: string): void {
-  if (request.kind === 'source')
+  if (request.kind === 'source') {
     return byId(request.name).replaceChildren(element('p', 'note', error));
+  }
   if (request.kind === 'open') byId('welcome').hidden = false;
   showProblems([error], 'This file cannot be read.');
 }

@@ -167,8 +167,9 @@ export class BinaryDecoder {
   readSmallInteger(): number | undefined {
     const { bytes, cursor } = this;
     const end = cursor + 1 + (bytes[cursor] >> 1);
-    if (!(bytes[cursor] >= 2 && bytes[cursor] <= 12) || bytes[cursor] & 1 || end > this.end)
+    if (!(bytes[cursor] >= 2 && bytes[cursor] <= 12) || bytes[cursor] & 1 || end > this.end) {
       return undefined;
+    }
     let integer = (bytes[cursor + 1] << 24) >> 24;
     for (let i = cursor + 2; i < end; i++) integer = integer * 0x100 + bytes[i];
     this.cursor = end;
@@ -235,9 +236,11 @@ export class BinaryDecoder {
       count = -count;
       this.readLength();
     }
-    if (itemSize === 0) this.countEmptyItems(count, offset);
-    else if (count * itemSize > this.end - this.cursor)
+    if (itemSize === 0) {
+      this.countEmptyItems(count, offset);
+    } else if (count * itemSize > this.end - this.cursor) {
       throw tooManyItems(count, this.remaining, offset);
+    }
     return count;
   }
 
@@ -313,8 +316,9 @@ export class BinaryDecoder {
   private readLength(): number {
     const offset = this.cursor;
     const length = this.readSize();
-    if (length < 0 || length > this.end - this.cursor)
+    if (length < 0 || length > this.end - this.cursor) {
       throw badLength(length, this.remaining, offset);
+    }
     return length;
   }
 

@@ -219,15 +219,17 @@ export class BinaryEncoder {
     let start = cursor + varintSize(text.length << 1);
     const size = encodeUtf8(text, bytes, start);
     if (size !== text.length) {
-      if (!this.replacesInvalidText && hasLoneSurrogate(text, viewOf(this.buffer, start, size)))
+      if (!this.replacesInvalidText && hasLoneSurrogate(text, viewOf(this.buffer, start, size))) {
         throw loneSurrogate(text);
+      }
       const guessed = start;
       start = cursor + varintSize(size << 1);
       if (start !== guessed) bytes.copyWithin(start, guessed, guessed + size);
     }
     // Byte by byte, because the text comes straight after.
-    for (let i = cursor, bits = size << 1; i < start; i++, bits >>>= 7)
+    for (let i = cursor, bits = size << 1; i < start; i++, bits >>>= 7) {
       bytes[i] = i < start - 1 ? bits | 0x80 : bits;
+    }
     this.cursor = start + size;
   }
 

@@ -18,8 +18,9 @@ let scratch: { units: DataView; bytes: Uint8Array } | undefined;
 /** Tests four bytes at a time. The last word may overlap the one before it. */
 export function isAscii(view: DataView, start: number, end: number): boolean {
   let bits = 0;
-  if (end - start < 4) for (let i = start; i < end; i++) bits |= view.getUint8(i);
-  else {
+  if (end - start < 4) {
+    for (let i = start; i < end; i++) bits |= view.getUint8(i);
+  } else {
     bits = view.getInt32(end - 4, true);
     let i = start;
     for (; i < end - 16; i += 16) {
@@ -104,8 +105,12 @@ export function decodeMixedUtf8(
             units.setUint16(size, 0xd7c0 + (point >> 10), true);
             size += 2;
             point = 0xdc00 | (point & 0x3ff);
-          } else if (point < 0x800 || (point & 0xf800) === 0xd800) return undefined;
-        } else if (lead < 0xc2) return undefined;
+          } else if (point < 0x800 || (point & 0xf800) === 0xd800) {
+            return undefined;
+          }
+        } else if (lead < 0xc2) {
+          return undefined;
+        }
         if (following > 0x3f) return undefined;
       }
       units.setUint16(size, point, true);

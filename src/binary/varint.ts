@@ -37,8 +37,9 @@ export function varintSize(bits: number): number {
 /** Writes 32 unsigned bits and returns the offset after them. It may overwrite up to four bytes. */
 export function putVarint(view: DataView, offset: number, bits: number): number {
   const size = varintSize(bits);
-  if (size <= 4) view.setInt32(offset, spreadBits(bits) | (0x808080 >> (32 - 8 * size)), true);
-  else {
+  if (size <= 4) {
+    view.setInt32(offset, spreadBits(bits) | (0x808080 >> (32 - 8 * size)), true);
+  } else {
     view.setInt32(offset, spreadBits(bits) | CONTINUATION_BITS, true);
     view.setUint8(offset + 4, bits >>> 28);
   }

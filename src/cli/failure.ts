@@ -22,8 +22,9 @@ const ADVICE: readonly [RegExp, string | ((match: string, part: string) => strin
 /** Prints a failure, and returns the exit code for it. */
 export function reportFailure(error: unknown, io: Io): number {
   // The parser has printed its own message, or the help.
-  if (error instanceof CommanderError)
+  if (error instanceof CommanderError) {
     return error.exitCode === 0 ? EXIT_CODES.success : EXIT_CODES.usage;
+  }
   if (isClosedPipe(error)) return EXIT_CODES.success;
   io.stderr.write(`avroclass: ${describeFailure(error)}\n`);
   const isUsage = error instanceof AvroError && error.code === 'INVALID_ARGUMENT';
@@ -37,8 +38,9 @@ export function isClosedPipe(error: unknown): boolean {
 
 /** A failure in the words of the command line. One that is not ours is a bug, so it keeps its stack. */
 export function describeFailure(error: unknown): string {
-  if (!(error instanceof AvroError))
+  if (!(error instanceof AvroError)) {
     return (error instanceof Error && error.stack) || String(error);
+  }
   return ADVICE.reduce((text, [from, to]) => text.replace(from, to as string), error.message);
 }
 

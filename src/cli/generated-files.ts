@@ -41,8 +41,9 @@ export async function updateFiles(
   io: Io,
   isCurrent = (found: string, wanted: string): boolean => found === wanted,
 ): Promise<void> {
-  if (/\.([cm]?ts|avsc)$/.test(out))
+  if (/\.([cm]?ts|avsc)$/.test(out)) {
     throw invalidArgument(`--out takes a folder, and ${out} looks like a file`);
+  }
   let staleCount = 0;
   for (const [name, text] of files) {
     const path = join(out, name);

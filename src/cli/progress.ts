@@ -31,8 +31,9 @@ export async function withProgress<T>(
   { stderr }: Io,
   work: (report: ReportProgress) => Promise<T>,
 ): Promise<T> {
-  if (!stderr.isTTY || flags.progress === false || process.env.TERM === 'dumb')
+  if (!stderr.isTTY || flags.progress === false || process.env.TERM === 'dumb') {
     return work(() => undefined);
+  }
   const started = Date.now();
   let nextDraw = started + FIRST_DRAW_MILLIS;
   let isDrawn = false;

@@ -14,10 +14,11 @@ function strip(json: SchemaJson): SchemaJson {
   delete copy.logicalType;
   if (json.type === 'array') copy.items = strip(json.items as SchemaJson);
   if (json.type === 'map') copy.values = strip(json.values as SchemaJson);
-  if (json.type === 'record' || json.type === 'error')
+  if (json.type === 'record' || json.type === 'error') {
     copy.fields = (json.fields as FieldJson[]).map((field) => ({
       ...field,
       type: strip(field.type),
     }));
+  }
   return copy;
 }

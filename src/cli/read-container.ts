@@ -67,8 +67,9 @@ export async function* readBatches<T>(
 
 /** Adds the way out to a failure that damage to a block has caused. */
 export function withRepairAdvice(error: unknown): unknown {
-  if (!(error instanceof AvroError) || !['TRUNCATED', 'INVALID_FILE'].includes(error.code))
+  if (!(error instanceof AvroError) || !['TRUNCATED', 'INVALID_FILE'].includes(error.code)) {
     return error;
+  }
   const advice = '`avroclass repair` saves the intact blocks';
   return new AvroError(error.code, `${error.message}; ${advice}`, { cause: error.cause });
 }

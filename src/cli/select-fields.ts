@@ -52,10 +52,11 @@ class Selector {
     const nameIn = (path: string): string => (names.includes(path) ? path : path.split('.')[0]);
     const chosen = [...new Set(paths.map(nameIn))].map((name) => {
       const index = names.indexOf(name);
-      if (index < 0)
+      if (index < 0) {
         throw invalidArgument(
           `--fields: ${record.name} has no field ${show(name)}; use ${listOf(names)}`,
         );
+      }
       const field = record.fields[index];
       if (paths.includes(name)) return { index, field, copy: undefined };
       const inner = paths.filter((path) => nameIn(path) === name);

@@ -59,10 +59,12 @@ function decoratorOf(field: FieldSchema, property: string, scope: Scope): Expres
 
 /** `@Union` or `@LogicalType`, where one of them says it all. */
 function shorthand(type: Schema, scope: Scope): Expression | undefined {
-  if (type.type !== 'fixed' && builtInLogicalType(type))
+  if (type.type !== 'fixed' && builtInLogicalType(type)) {
     return logicalCall(`@${scope.use('LogicalType')}`, type);
-  if (type.type !== 'union' || (type.branches.length === 2 && isPlainNull(type.branches[0])))
+  }
+  if (type.type !== 'union' || (type.branches.length === 2 && isPlainNull(type.branches[0]))) {
     return undefined;
+  }
   const branches = type.branches.map((branch) => builderOf(branch, scope));
   return call(`@${scope.use('Union')}`, branches);
 }

@@ -86,8 +86,9 @@ function namedOptions(schema: NamedSchema, scope: Scope): Options {
 function keepsTheRules(schema: NamedSchema): boolean {
   if (!schema.fullName.split('.').every(isValidName) || isPrimitiveName(schema.name)) return false;
   if (schema.type === 'fixed') return true;
-  if (schema.type === 'enum')
+  if (schema.type === 'enum') {
     return schema.symbols.every(isValidName) && schema.props.default === undefined;
+  }
   return schema.fields.every(
     (field) =>
       isValidName(field.name) &&

@@ -119,8 +119,9 @@ class ValueWriter {
     const read = readDefault(schema, json, this.scope.representation.longs);
     if (!read || (this.purpose === 'option' && !jsonEquals(json, read.json))) return this.giveUp();
     const { value } = read;
-    if (value instanceof Uint8Array)
+    if (value instanceof Uint8Array) {
       return call('new Uint8Array', value.length > 0 ? [literal([...value])] : []);
+    }
     if (value instanceof Date) return this.date(value, schema);
     // The JSON has a float's shortest digits.
     return literal(schema.type === 'float' ? Number(read.json) : (value as Json));

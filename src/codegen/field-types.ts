@@ -68,10 +68,12 @@ export function isPlainNull(schema: Schema): boolean {
  * at the top of it, which throws if the class is declared further down. An alias hides such a class.
  */
 export function propertyType(schema: Schema, owner: RecordSchema, scope: Scope): TypeSyntax {
-  if (schema.type === 'union')
+  if (schema.type === 'union') {
     return unionOf(schema.branches.map((branch) => propertyType(branch, owner, scope)));
-  if (schema.type !== 'record' || schema.fullName === owner.fullName || scope.isDeclared(schema))
+  }
+  if (schema.type !== 'record' || schema.fullName === owner.fullName || scope.isDeclared(schema)) {
     return valueType(schema, scope);
+  }
   scope.usesForward = true;
   return `Forward<${scope.nameOf(schema)}>`;
 }

@@ -71,8 +71,9 @@ function parseAll(sources: readonly SchemaSource[]): Schema[] {
   const others = sources.filter((source) => !isSchema(source));
   if (others.length === 0) return parsed;
   const set = new SchemaSet();
-  for (const schema of namedTypesInOrder(parsed))
+  for (const schema of namedTypesInOrder(parsed)) {
     set.known.set(schema.fullName, { schema, source: 'a parsed schema' });
+  }
   return [...parsed, ...set.parseAll(others, { strict: false })];
 }
 

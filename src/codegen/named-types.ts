@@ -22,8 +22,9 @@ export function namedTypesInOrder(schemas: readonly Schema[]): NamedSchema[] {
     if (entered.has(name)) continue;
     entered.add(name);
     stack.push({ name, isFinished: true });
-    for (const { fullName } of typesUsedBy(types.get(name)!).reverse())
+    for (const { fullName } of typesUsedBy(types.get(name)!).reverse()) {
       stack.push({ name: fullName, isFinished: false });
+    }
   }
   return ordered;
 }

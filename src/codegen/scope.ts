@@ -31,8 +31,9 @@ export class Scope {
     const identifiers = moduleNames();
     this.names = nameTypes(types, identifiers);
     for (const type of types) {
-      if (type.type === 'enum')
+      if (type.type === 'enum') {
         this.builders.set(type.fullName, identifiers.take(`${this.nameOf(type)}Schema`));
+      }
       if (type.type === 'record') this.properties.set(type.fullName, propertyNames(type));
       if (type.namespace === undefined) continue;
       for (const { fullName } of typesUsedBy(type)) this.usedInNamespace.add(fullName);

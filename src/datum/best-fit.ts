@@ -78,8 +78,9 @@ function recordCost({ fields }: RecordBinding, value: object): number {
   let cost = EXACT;
   for (const field of fields) {
     others.delete(field.property);
-    if (getField(value, field) === undefined)
+    if (getField(value, field) === undefined) {
       cost += mayBeAbsent(field.field) ? FILLED_IN : REFUSED;
+    }
   }
   return cost + others.size * DROPPED;
 }

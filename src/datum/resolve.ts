@@ -51,8 +51,9 @@ class Resolver {
     if (reader.kind === 'converted') {
       const { conversion } = reader;
       const custom = builtInLogicalType(reader.schema) ? undefined : reader.schema.logicalType;
-      if (this.logicalChange(writer, reader.schema, custom).kind === 'refused')
+      if (this.logicalChange(writer, reader.schema, custom).kind === 'refused') {
         return changedMeaning(writer, reader);
+      }
       const raw = this.plan(writer, reader.raw, siblings);
       return conversion.read && raw.kind === 'scalar'
         ? { kind: 'custom', read: conversion.read }
@@ -68,8 +69,9 @@ class Resolver {
   }
 
   private logicalChange(writer: Schema, reader: Schema, custom?: string): LogicalChange {
-    if (writer.logicalType === undefined && reader.logicalType === undefined)
+    if (writer.logicalType === undefined && reader.logicalType === undefined) {
       return { kind: 'none' };
+    }
     const { customLogicalTypes } = this.settings;
     return logicalChange(
       writer,
@@ -117,8 +119,9 @@ class Resolver {
     const { branches } = reader.schema;
     let index = matchBranch(writer, reader.schema, siblings);
     // A decimal is still a decimal when it moves between bytes and fixed.
-    if (branches[index]?.type !== writer.type && branches.some(isKin))
+    if (branches[index]?.type !== writer.type && branches.some(isKin)) {
       index = branches.findIndex(isKin);
+    }
     return index < 0 ? cannotRead(writer, reader.schema) : this.inBranch(writer, reader, index);
   }
 
@@ -150,13 +153,15 @@ class Resolver {
     const indexes = new Map(sources.map((source, index) => [source, index]));
     for (const source of writer.fields) {
       const index = indexes.get(source);
-      if (index === undefined) steps.push({ name: source.name, skip: source.type });
-      else
+      if (index === undefined) {
+        steps.push({ name: source.name, skip: source.type });
+      } else {
         steps.push({
           field: binding.fields[index],
           index,
           plan: this.field(source.type, binding.fields[index]),
         });
+      }
     }
     binding.fields.forEach((field, index) => {
       if (!sources[index]) steps.push({ field, index, plan: this.fieldDefault(field) });
@@ -198,8 +203,9 @@ class Resolver {
         return read(input, 0);
       };
       const sample = decode();
-      if (typeof sample !== 'object' || sample === null)
+      if (typeof sample !== 'object' || sample === null) {
         return { kind: 'default', make: () => sample };
+      }
       if (isArray(sample) && sample.length === 0) return { kind: 'default', make: () => [] };
       const isEmptyMap =
         field.type.type === 'map' && isPlainObject(sample) && Object.keys(sample).length === 0;
@@ -214,8 +220,9 @@ class Resolver {
 
 /** Outside unions a record's name does not matter, but one of several records must not pass for another. */
 function isAnotherRecord(writer: Schema, reader: Schema, siblings: readonly Schema[]): boolean {
-  if (writer.type !== 'record' || reader.type !== 'record' || namesMatch(writer, reader))
+  if (writer.type !== 'record' || reader.type !== 'record' || namesMatch(writer, reader)) {
     return false;
+  }
   return siblings.some((sibling) => sibling.type === 'record' && sibling !== writer);
 }
 
@@ -251,12 +258,16 @@ function throwCertainRefusal(plan: Plan, path: string[], seen: Set<Plan>): void 
     throwCertainRefusal(inner, path, seen);
     path.pop();
   };
-  if (plan.kind === 'refusal')
+  if (plan.kind === 'refusal') {
     throw new AvroError('INCOMPATIBLE_SCHEMA', plan.reason, { path: joinPath('', path) });
-  if (plan.kind === 'convert') enter(plan.from, '');
-  else if (plan.kind === 'array') enter(plan.items, '[]');
-  else if (plan.kind === 'map') enter(plan.values, '[]');
-  else if (plan.kind === 'record' && !seen.has(plan)) {
+  }
+  if (plan.kind === 'convert') {
+    enter(plan.from, '');
+  } else if (plan.kind === 'array') {
+    enter(plan.items, '[]');
+  } else if (plan.kind === 'map') {
+    enter(plan.values, '[]');
+  } else if (plan.kind === 'record' && !seen.has(plan)) {
     seen.add(plan);
     for (const step of plan.steps) if ('plan' in step) enter(step.plan, `.${step.field.property}`);
   }

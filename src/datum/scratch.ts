@@ -33,7 +33,9 @@ export function borrowDecoder(bytes: Uint8Array, settings: Settings): BinaryDeco
   if (!borrowed.decoder && bytes instanceof Uint8Array && bytes.length < LARGEST_COPIED_INPUT) {
     input.load(bytes);
     borrowed.decoder = true;
-  } else input = new BinaryDecoder(bytes);
+  } else {
+    input = new BinaryDecoder(bytes);
+  }
   input.replacesInvalidText = settings.replacesInvalidText;
   input.emptyItemLimit = settings.limits.emptyItems;
   return input;

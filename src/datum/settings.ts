@@ -45,8 +45,9 @@ const CHOICES: Record<string, readonly unknown[] | undefined> = {
 export function resolveSettings(options: ValueOptions = {}): Settings {
   for (const [name, value] of Object.entries(options) as [string, unknown][]) {
     // A misspelt option, or a schema passed as the options, would otherwise change results silently.
-    if (!Object.hasOwn(CHOICES, name))
+    if (!Object.hasOwn(CHOICES, name)) {
       throw invalidArgument(`unknown option ${show(name)}${adviceFor(name)}`);
+    }
     if (name !== 'logicalTypes' || !isArray(value)) checkChoice(name, value, CHOICES[name]);
   }
   const custom = typeof options.logicalTypes === 'object' ? [...options.logicalTypes] : [];

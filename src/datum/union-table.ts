@@ -50,8 +50,9 @@ export class UnionTable {
           branch.kind === 'converted' || branch.kind === 'enum' || acceptsKind(branch, sample),
       );
       const [only] = takers;
-      if (takers.length === 1 && branches[only].kind === 'primitive')
+      if (takers.length === 1 && branches[only].kind === 'primitive') {
         this.byTypeof.set(typeof sample, only);
+      }
     }
   }
 

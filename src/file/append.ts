@@ -17,8 +17,9 @@ export async function inspectForAppend(
   const reader = await DataFileReader.open(path, undefined, { limits });
   try {
     const { header, size, cursor } = reader;
-    if (size === undefined)
+    if (size === undefined) {
       throw invalidArgument(`cannot append to ${String(path)}, which is not a regular file`);
+    }
     await cursor.moveTo(size - SYNC_SIZE);
     if (equalBytes(await cursor.peek(SYNC_SIZE), header.syncMarker)) return { header, size };
     const reason = `cannot append to ${String(path)}: its last block is torn; run \`avroclass repair\` on it first`;
@@ -31,8 +32,9 @@ export async function inspectForAppend(
 /** The model that writes a type's values with a file's own schema. */
 export function modelForFile(own: Model, schema: Schema): Model {
   if (sameEncoding(own.schema, schema)) return own;
-  if (Object.keys(own.shape).length > 0)
+  if (Object.keys(own.shape).length > 0) {
     return { schema, shape: align(own, schema, rootPath(own.schema)) };
+  }
   const reason =
     "the file has another schema; leave the type out to append values of the file's own, or rewrite the file";
   throw new AvroError('INCOMPATIBLE_SCHEMA', reason);

@@ -44,8 +44,9 @@ export class BlockDecoder {
       const batch: T[] = [];
       const failure = fill(batch, input, block.count - done, read);
       const endsExactly = !failure && batch.length === block.count && input.remaining === 0;
-      if (done === 0 && !endsExactly)
+      if (done === 0 && !endsExactly) {
         this.verify(block, data, failure ? inBlock(block, failure, batch.length + 1) : undefined);
+      }
       done += batch.length;
       if (batch.length > 0) yield batch;
       if (failure) throw inBlock(block, failure, done + 1);
@@ -74,9 +75,11 @@ export class BlockDecoder {
     input.emptyItemLimit = this.settings.limits.emptyItems;
     const recordSize = minimumSize(this.schema);
     try {
-      if (recordSize === 0) input.countEmptyItems(block.count);
-      else if (block.count * recordSize > data.length)
+      if (recordSize === 0) {
+        input.countEmptyItems(block.count);
+      } else if (block.count * recordSize > data.length) {
         throw tooManyItems(block.count, data.length, 0);
+      }
     } catch (error) {
       throw inBlock(block, error);
     }

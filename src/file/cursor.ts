@@ -61,8 +61,9 @@ export class Cursor {
     ) {
       bytes = await this.peek(length);
     }
-    if (bytes.length < 10 && bytes.every((byte) => byte >= 0x80))
+    if (bytes.length < 10 && bytes.every((byte) => byte >= 0x80)) {
       throw new AvroError('TRUNCATED', 'the file is cut short');
+    }
     const decoder = new BinaryDecoder(bytes);
     const size = Number(decoder.readLong());
     this.drop(decoder.position);

@@ -34,8 +34,9 @@ export type FileMetadata =
   Readonly<Record<string, string | Uint8Array>> | ReadonlyMap<string, string | Uint8Array>;
 
 export async function takeHeader(cursor: Cursor, limits: Limits): Promise<FileHeader> {
-  if (!startsWith(await cursor.peek(FILE_MAGIC.length), FILE_MAGIC))
+  if (!startsWith(await cursor.peek(FILE_MAGIC.length), FILE_MAGIC)) {
     throw notAvroError(await cursor.peek(SNIFFED_SIZE));
+  }
   try {
     await cursor.take(FILE_MAGIC.length);
     const metadata = await takeMetadata(cursor, limits);
@@ -61,8 +62,9 @@ export async function takeHeader(cursor: Cursor, limits: Limits): Promise<FileHe
 export function inPart(part: string, error: unknown, offset: number): AvroError {
   const failure = locate(error, 'INVALID_FILE');
   const { code, reason, path, cause } = failure;
-  if (['IO_ERROR', 'ABORTED', 'INVALID_ARGUMENT', 'MISSING_DEPENDENCY'].includes(code))
+  if (['IO_ERROR', 'ABORTED', 'INVALID_ARGUMENT', 'MISSING_DEPENDENCY'].includes(code)) {
     return failure;
+  }
   return new AvroError(code, `in ${part}: ${reason}`, { path, offset, cause });
 }
 
@@ -80,10 +82,12 @@ async function takeMetadata(
   for (let count, entries = 0; (count = await cursor.takeSize()) !== 0;) {
     if (count < 0) await cursor.takeSize();
     entries += Math.abs(count);
-    if (entries > MOST_ENTRIES)
+    if (entries > MOST_ENTRIES) {
       throw new AvroError('INVALID_FILE', `it claims ${entries} metadata entries`);
-    for (let left = Math.abs(count); left > 0; left--)
+    }
+    for (let left = Math.abs(count); left > 0; left--) {
       metadata.set(textOf(await takeBytes()), copyOf(await takeBytes()));
+    }
   }
   return metadata;
 }
@@ -104,8 +108,9 @@ export function encodeHeader(
     if (key === SCHEMA_KEY || key === CODEC_KEY) {
       throw invalidArgument(`the writer sets the metadata ${key} itself; leave it out`);
     }
-    if (typeof value !== 'string' && !isBytes(value))
+    if (typeof value !== 'string' && !isBytes(value)) {
       throw mismatch(`text or bytes as the metadata ${key}`, value);
+    }
   }
   const encoder = new BinaryEncoder();
   encoder.writeFixed(Uint8Array.from(FILE_MAGIC));

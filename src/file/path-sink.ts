@@ -27,8 +27,9 @@ export async function createPathSink(
   return attempt(action, async () => {
     const existing = await statIfAny(fs, target);
     // A pipe or a device cannot be replaced, synchronised or undone.
-    if (existing && !existing.isFile())
+    if (existing && !existing.isFile()) {
       return fileSink(await fs.open(target, 'w'), action, undefined);
+    }
     if (!existing && !atomic) {
       const undo: Ending['undo'] = async (file, flushed) => {
         // Another writer may have put its own file at the path.

@@ -276,7 +276,8 @@ function checkOffset(name: string, offset: number | undefined): void {
   if (
     offset === undefined ||
     (offset >= 0 && (Number.isSafeInteger(offset) || offset === Infinity))
-  )
+  ) {
     return;
+  }
   throw invalidArgument(`${name} must be a byte offset, got ${show(offset)}`);
 }

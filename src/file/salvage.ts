@@ -34,9 +34,11 @@ export async function* salvageBlocks(
       await cursor.moveTo(offset);
       const block = await takeBlock(cursor, header.syncMarker, settings.limits.blockSize);
       isFramed = true;
-      if (block)
-        for (const batch of decoder.batches(block, await reader.decompress(block), read))
+      if (block) {
+        for (const batch of decoder.batches(block, await reader.decompress(block), read)) {
           void batch;
+        }
+      }
       return block;
     } catch (error) {
       if (!(error instanceof AvroError) || NOT_DAMAGE.includes(error.code)) throw error;

@@ -24,8 +24,9 @@ const FORMATS: [RegExp, string][] = [
 
 /** Says what a file that does not start like an Avro file seems to be. */
 export function notAvroError(start: Uint8Array): AvroError {
-  if (start.length === 0)
+  if (start.length === 0) {
     return new AvroError('INVALID_FILE', 'the file is empty, so it is not an Avro container file');
+  }
   if (startsWith(Uint8Array.from(FILE_MAGIC), start)) {
     return new AvroError('TRUNCATED', 'in the header: the file is cut short', { offset: 0 });
   }

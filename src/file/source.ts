@@ -32,16 +32,18 @@ export async function openSource(source: FileSource): Promise<Source> {
   const object = Object(source) as object;
   if ('arrayBuffer' in object && 'slice' in object) return blobSource(source as Blob);
   if ('getReader' in object) {
-    if ((source as ReadableStream).locked)
+    if ((source as ReadableStream).locked) {
       throw invalidArgument('the stream is locked or used up, and can be read only once');
+    }
     const reader = (source as ReadableStream<Uint8Array>).getReader();
     return streamSource(
       () => reader.read(),
       () => reader.cancel(),
     );
   }
-  if (Symbol.asyncIterator in object || Symbol.iterator in object)
+  if (Symbol.asyncIterator in object || Symbol.iterator in object) {
     return iterableSource(object as AsyncIterable<unknown>);
+  }
   const reason = `expected a path, bytes, a Blob, a stream or an iterable of bytes, got ${show(source)}`;
   throw invalidArgument(reason);
 }
@@ -120,8 +122,9 @@ function streamSource(
     size: undefined,
     async read() {
       if (state === 'ended') return undefined;
-      if (state === 'released')
+      if (state === 'released') {
         throw invalidArgument('the stream is closed, and can be read only once');
+      }
       state = 'reading';
       const { done, value } = await attempt('read the stream', next);
       if (state === 'reading') state = done ? 'ended' : 'idle';

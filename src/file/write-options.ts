@@ -72,10 +72,12 @@ export async function blockFormatOf(options: WriteOptions): Promise<BlockFormat>
     syncMarker = crypto.getRandomValues(new Uint8Array(SYNC_SIZE)),
   } = options;
   const codec = typeof given === 'string' ? findCodec(given, codecs) : given;
-  if (typeof codec?.name !== 'string')
+  if (typeof codec?.name !== 'string') {
     throw invalidArgument(`codec must be a name or a FileCodec, got ${show(given)}`);
-  if (!codec.compress)
+  }
+  if (!codec.compress) {
     throw new AvroError('UNSUPPORTED_CODEC', `the ${codec.name} codec can only read`);
+  }
   checkLevel(codec, level);
   if (!isBytes(syncMarker) || syncMarker.length !== SYNC_SIZE) {
     throw invalidArgument(`syncMarker must be ${SYNC_SIZE} bytes, got ${show(syncMarker)}`);

@@ -42,8 +42,9 @@ export async function openWriter(
 ): Promise<DataFileWriter> {
   let mustBeNew = false;
   if (append) {
-    if (!isPath(target))
+    if (!isPath(target)) {
       throw invalidArgument(`only a path can be appended to, got ${show(target)}`);
+    }
     const existing = await attempt(`append to ${String(target)}`, async () =>
       statIfAny(await loadFileSystem(), target),
     );

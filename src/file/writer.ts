@@ -181,7 +181,9 @@ export class DataFileWriter<T = unknown> {
       let wait: Promise<void> | undefined;
       if (Symbol.asyncIterator in records) {
         for await (const record of records) if ((wait = add(record))) await wait;
-      } else for (const record of records) if ((wait = add(record))) await wait;
+      } else {
+        for (const record of records) if ((wait = add(record))) await wait;
+      }
     };
     await untilAborted(drain(), this.signal);
   }

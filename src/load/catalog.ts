@@ -28,8 +28,9 @@ export class Catalog {
   ) {
     for (const { parts, definitions } of outlines.values()) {
       for (const part of parts.keys()) this.typesByPart.set(part, []);
-      for (const { part, fullName } of definitions.values())
+      for (const { part, fullName } of definitions.values()) {
         this.typesByPart.get(part)!.push(known.get(fullName)!.schema);
+      }
     }
   }
 
@@ -48,12 +49,14 @@ export class Catalog {
     const found: Located[] = [];
     const stack: (Located | SchemaDocument)[] = [...documents].reverse();
     for (let next; (next = stack.pop());) {
-      if ('entry' in next) found.push(next);
-      else if (!seen.has(next)) {
+      if ('entry' in next) {
+        found.push(next);
+      } else if (!seen.has(next)) {
         const document = next;
         seen.add(document);
-        for (const entry of [...document.entries].reverse())
+        for (const entry of [...document.entries].reverse()) {
           stack.push(entry.kind === 'import' ? this.imported.get(entry)! : { entry, document });
+        }
       }
     }
     return found;
@@ -83,8 +86,9 @@ export class Catalog {
     if (matches.length === 1) return matches[0];
     if (types.length === 0) throw new AvroError('INVALID_SCHEMA', `${path}: it defines no type`);
     let problem = `it defines ${types.length} types`;
-    if (typeName !== undefined)
+    if (typeName !== undefined) {
       problem = `${matches.length > 0 ? 'several types are' : 'no type is'} named ${show(typeName)}`;
+    }
     const names = (matches.length > 0 ? matches : types).map(({ fullName }) => fullName);
     const advice = `choose ${listOf(names)}, as in ${path}#${names[0]}`;
     throw invalidArgument(`${path}: ${problem}; ${advice}`);

@@ -72,11 +72,13 @@ export function jsonDocument(
   // A parsed schema has passed whichever checks its owner wanted.
   const strict = settings.strict && !isSchema(source);
   return inDocument(origin, () => {
-    if (typeof source === 'string' && source.trim() === '')
+    if (typeof source === 'string' && source.trim() === '') {
       throw new AvroError('INVALID_SCHEMA', 'it is empty; expected a schema');
+    }
     const json = typeof source === 'string' ? schemaTextToJson(source, settings.limits) : source;
-    if (isPlainObject(json) && 'protocol' in json && !('type' in json))
+    if (isPlainObject(json) && 'protocol' in json && !('type' in json)) {
       return { ...origin, strict, ...readProtocol(json) };
+    }
     const main: Part = { kind: 'main', json, path: '$', namespace: undefined };
     return { ...origin, strict, entries: [main] };
   });
@@ -86,8 +88,9 @@ function readProtocol(json: Record<string, unknown>): Pick<SchemaDocument, 'prot
   const { types = [], messages = {}, ...attributes } = json;
   const { protocol: name, namespace: stated } = json;
   if (typeof name !== 'string') throw expected('a string', name, '$.protocol');
-  if (typeof stated !== 'string' && stated !== undefined && stated !== null)
+  if (typeof stated !== 'string' && stated !== undefined && stated !== null) {
     throw expected('a string', stated, '$.namespace');
+  }
   if (!isArray(types)) throw expected('an array', types, '$.types');
   if (!isPlainObject(messages)) throw expected('an object', messages, '$.messages');
   const fullName = qualify(name, stated ?? undefined);

@@ -69,8 +69,9 @@ export class Linker {
   }
 
   private complete(pending: Pending): void {
-    for (const [part, flat] of pending.outline.parts)
+    for (const [part, flat] of pending.outline.parts) {
       this.schemas.set(part, this.parse(flat, pending));
+    }
     for (const addFields of pending.fields) addFields();
   }
 

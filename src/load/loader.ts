@@ -44,8 +44,9 @@ export class Loader {
   /** Adds a file, or the schema files of a folder. */
   async addPath(path: string): Promise<SchemaDocument[]> {
     const documents: SchemaDocument[] = [];
-    for (const file of (await isFolder(path)) ? await schemaFilesIn(path) : [path])
+    for (const file of (await isFolder(path)) ? await schemaFilesIn(path) : [path]) {
       documents.push(await this.add(await this.read(file)));
+    }
     return documents;
   }
 
@@ -61,16 +62,18 @@ export class Loader {
   async add(document: SchemaDocument): Promise<SchemaDocument> {
     if (this.outlines.has(document)) return document;
     this.register(new Outline(document, this.settings.limits));
-    for (const entry of document.entries)
+    for (const entry of document.entries) {
       if (entry.kind === 'import') await this.import(entry, document);
+    }
     return document;
   }
 
   /** Parses what was added, after looking for the names that it lacks. */
   async resolve(): Promise<Catalog> {
     // The loop also reaches the documents that it adds, so a chain of any length needs no stack.
-    for (const { document, references } of this.outlines.values())
+    for (const { document, references } of this.outlines.values()) {
       for (const reference of references) await this.lookUp(reference, document);
+    }
     return this.link((reference, document) => this.advise(reference, document));
   }
 

@@ -56,8 +56,9 @@ export class Outline {
     if (typeof json === 'string') return this.reference(json, namespace);
     if (isSchema(json)) return this.type(json.toJSON(), namespace, path);
     const { schemaDepth } = this.limits;
-    if (++this.depth > schemaDepth)
+    if (++this.depth > schemaDepth) {
       throw locate(limitExceeded('schemaDepth', schemaDepth), 'LIMIT_EXCEEDED', { path });
+    }
     let flat = json;
     if (isArray(json)) flat = json.map((item, i) => this.type(item, namespace, `${path}[${i}]`));
     else if (isPlainObject(json)) flat = this.object(json, namespace, path);
@@ -101,8 +102,9 @@ export class Outline {
     }
     const definition: Definition = { fullName, json, namespace, path, part: this.part };
     this.definitions.set(fullName, definition);
-    if (json.type === 'record' || json.type === 'error')
+    if (json.type === 'record' || json.type === 'error') {
       definition.json = this.record(json, namespaceOf(fullName), path);
+    }
     return absolute(fullName);
   }
 

@@ -55,8 +55,9 @@ export async function readDocument(
   syntax?: Syntax,
 ): Promise<SchemaDocument> {
   const { head, all } = await lookAhead(chunks, FILE_MAGIC.length);
-  if (!syntax && startsWith(concatBytes(head), FILE_MAGIC))
+  if (!syntax && startsWith(concatBytes(head), FILE_MAGIC)) {
     return containerDocument(all, origin, settings);
+  }
   const { schemaSize } = settings.limits;
   const pieces: Uint8Array[] = [];
   let size = 0;

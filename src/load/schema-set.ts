@@ -26,14 +26,16 @@ export class SchemaSet implements Iterable<NamedSchema> {
 
   /** Parses schemas that may also refer to each other, in any order. One result for each. */
   parseAll(sources: readonly SchemaSource[], options: ParseOptions = {}): Schema[] {
-    if (!isArray(sources))
+    if (!isArray(sources)) {
       throw invalidArgument(`expected an array of schemas, got ${show(sources)}`);
+    }
     const settings = { strict: options.strict ?? true, limits: resolveLimits(options.limits) };
     const outlines = sources.map((source) => {
       const name = `schema ${++this.parsed} of the set`;
       const document = jsonDocument(source, { name }, settings);
-      if (document.protocol)
+      if (document.protocol) {
         throw new AvroError('INVALID_SCHEMA', `${name}: it is a protocol; use loadSchemas`);
+      }
       return new Outline(document, settings.limits);
     });
     const advise = (): string => 'parse its definition first, or both together with parseAll';

@@ -58,8 +58,9 @@ class FileDecoder {
   constructor(start: Uint8Array, { encoding }: TextOptions) {
     const named = encoding === undefined ? undefined : decoderOf(encoding).encoding;
     const marked = BYTE_ORDER_MARKS.find(([, mark]) => startsWith(start, mark))?.[0];
-    if (marked === 'utf-32')
+    if (marked === 'utf-32') {
       throw new AvroError('INVALID_TEXT', 'the text is UTF-32; save it as UTF-8');
+    }
     const chosen = marked ?? named ?? unmarkedUtf16(start) ?? 'utf-8';
     this.decoder = decoderOf(chosen);
     this.follower = decoderOf(chosen);

@@ -29,8 +29,9 @@ const conversion: Conversion = {
   fromRaw(raw) {
     const decoder = new BinaryDecoder(raw as Uint8Array);
     const number = bytesToDigits(decoder.readBytes(), decoder.readInt());
-    if (decoder.remaining > 0)
+    if (decoder.remaining > 0) {
       throw new AvroError('INVALID_DATA', 'a big-decimal has bytes after its scale');
+    }
     return formatDecimal(number);
   },
 };

@@ -59,13 +59,15 @@ export function fromMoment(
 ): number | bigint {
   const perMilli = PER_MILLI[unit];
   const rest = nanos / (1e6 / perMilli);
-  if (!Number.isInteger(rest))
+  if (!Number.isInteger(rest)) {
     throw mismatch(`whole ${unit}`, value, 'its finer digits would be lost');
+  }
   const whole = millis * perMilli;
   if (Number.isSafeInteger(whole) && Number.isSafeInteger(whole + rest)) return whole + rest;
   const count = BigInt(millis) * BigInt(perMilli) + BigInt(rest);
-  if (BigInt.asIntN(64, count) !== count)
+  if (BigInt.asIntN(64, count) !== count) {
     throw mismatch(`a time that fits a long of ${unit}`, value);
+  }
   return count;
 }
 
@@ -122,8 +124,9 @@ export function unitAdapter(
   return (raw) => {
     const scaled = BigInt(raw as number | bigint) * factor;
     const count = scaled / divisor;
-    if (count * divisor === scaled && BigInt.asIntN(64, count) === count)
+    if (count * divisor === scaled && BigInt.asIntN(64, count) === count) {
       return narrowInteger(count);
+    }
     const reason = `the ${writer.logicalType} ${String(raw)} is not exactly a ${reader.logicalType}`;
     throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
   };

@@ -56,12 +56,13 @@ export function formatDecimal({ negative, digits, scale }: DecimalDigits): strin
 /** `formatDecimal` for a safe integer. Arithmetic splits it faster than cutting its text does. */
 export function formatSmallDecimal(integer: number, scale: number): string {
   const magnitude = Math.abs(integer);
-  if (scale === 0 || scale > SAFE_DIGITS)
+  if (scale === 0 || scale > SAFE_DIGITS) {
     return formatDecimal({
       negative: integer < 0,
       digits: integer ? String(magnitude) : '',
       scale,
     });
+  }
   const unit = POWERS_OF_TEN[scale];
   const whole = Math.floor(magnitude / unit);
   return `${integer < 0 ? '-' : ''}${whole}.${String(magnitude - whole * unit).padStart(scale, '0')}`;
@@ -94,9 +95,9 @@ export function bytesToDigits(bytes: Uint8Array, scale: number): DecimalDigits {
   if (bytes.length > MAX_DECIMAL_DIGITS / 2) throw tooManyDigits();
   const negative = bytes[0] >= 0x80;
   let integer: number | bigint;
-  if (bytes.length > SAFE_BYTES)
+  if (bytes.length > SAFE_BYTES) {
     integer = BigInt.asIntN(8 * bytes.length, BigInt(`0x${toHex(bytes)}`));
-  else {
+  } else {
     integer = negative ? -1 : 0;
     for (let i = 0; i < bytes.length; i++) integer = integer * 0x100 + bytes[i];
   }

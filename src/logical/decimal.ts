@@ -52,8 +52,9 @@ function conversion(schema: Schema): Conversion {
       if (given > scale && /[^0]/.test(digits.slice(Math.max(0, length)))) {
         throw mismatch(`at most ${scale} digits after the point`, value);
       }
-      if (length > precision)
+      if (length > precision) {
         throw mismatch(`at most ${precision - scale} digits before the point`, value);
+      }
       if (length > MAX_DECIMAL_DIGITS) throw tooManyDigits();
       const scaled = given === scale ? digits : digits.slice(0, length).padEnd(length, '0');
       return digitsToBytes({ negative, digits: scaled, scale }, size);

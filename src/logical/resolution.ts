@@ -17,8 +17,9 @@ export function logicalChange(
   isCustom: (name: string) => boolean,
 ): LogicalChange {
   const [from, to] = [builtInLogicalType(writer), builtInLogicalType(reader)];
-  if (from && to && from.family === to.family)
+  if (from && to && from.family === to.family) {
     return { kind: 'converted', adapt: to.adapter?.(writer, reader) };
+  }
 
   const known = (name: string | undefined): boolean =>
     name !== undefined && (BUILT_IN_LOGICAL_TYPES.has(name) || isCustom(name));

@@ -22,8 +22,9 @@ export function timestamp(unit: TimeUnit): BuiltInLogicalType {
       return fromMoment(momentOf(value), unit, value);
     },
     fromRaw(raw) {
-      if (unit === 'millis' && typeof raw === 'number' && Math.abs(raw) <= MAX_MILLIS)
+      if (unit === 'millis' && typeof raw === 'number' && Math.abs(raw) <= MAX_MILLIS) {
         return new Date(raw);
+      }
       // Any other count of milliseconds is out of range, which this reports.
       const { millis, nanos } = toMoment(raw as number | bigint, unit);
       return new PreciseDate(millis, nanos);

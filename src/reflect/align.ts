@@ -36,8 +36,9 @@ class Aligner {
         },
       };
     }
-    if (own.type === 'union' || theirs.type === 'union')
+    if (own.type === 'union' || theirs.type === 'union') {
       return this.union(own, shape, theirs, path);
+    }
     const family = builtInLogicalType(own)?.family;
     if (family && !shape.raw) {
       // The values are the same whatever the unit or precision, and each is checked as it is written.
@@ -47,8 +48,9 @@ class Aligner {
       shape.logical !== undefined || (family !== undefined && theirs.logicalType !== undefined);
     const sameMeaning =
       own.logicalType === theirs.logicalType && own.props.scale === theirs.props.scale;
-    if (own.type !== theirs.type || (needsLogicalType && !sameMeaning))
+    if (own.type !== theirs.type || (needsLogicalType && !sameMeaning)) {
       return this.differ(own, theirs, path);
+    }
     return {
       ...shape,
       raw: shape.raw || !sameMeaning,
@@ -160,11 +162,12 @@ class Aligner {
       }
     }
     own.fields.forEach(({ name }, index) => {
-      if (!sources[index])
+      if (!sources[index]) {
         this.report(
           `${path}.${classShape.fields[index].property}`,
           `the schema has no field ${show(name)}`,
         );
+      }
     });
     return shape;
   }

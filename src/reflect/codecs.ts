@@ -42,19 +42,21 @@ const ids = new WeakMap<object, number>();
 let idCount = 0;
 
 export function planCodec(type: unknown, options: CodecOptions | undefined): CodecPlan {
-  if (options === undefined)
+  if (options === undefined) {
     return {
       model: DEFAULT_REFLECTOR.modelOf(type),
       writer: undefined,
       settings: DEFAULT_SETTINGS,
     };
+  }
   if (typeof options !== 'object' || options === null || isSchema(options) || 'type' in options) {
     const reason = `expected options, got ${show(options)}; a writer's schema goes in { writer }`;
     throw invalidArgument(reason);
   }
   const { writer, reflector = DEFAULT_REFLECTOR, ...rest } = options;
-  if (typeof reflector?.modelOf !== 'function')
+  if (typeof reflector?.modelOf !== 'function') {
     throw invalidArgument(`reflector must be a Reflector, got ${show(reflector)}`);
+  }
   const settings = Object.keys(rest).length === 0 ? DEFAULT_SETTINGS : resolveSettings(rest);
   const { limits } = rest;
   return {

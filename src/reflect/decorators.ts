@@ -101,9 +101,11 @@ export function Union<const S extends readonly FieldType[]>(
     context: unknown,
   ) => void;
   const decorator = (target: unknown, context?: string | DecoratorContext): void => {
-    if (context !== undefined && (context as DecoratorContext).kind !== 'class')
+    if (context !== undefined && (context as DecoratorContext).kind !== 'class') {
       onMember(target, context);
-    else declareClass(target as AnyClass, { union });
+    } else {
+      declareClass(target as AnyClass, { union });
+    }
   };
   return Object.assign(decorator, { [MEMBER_DECORATOR]: true }) as RecordDecorator & FieldDecorator;
 }
@@ -144,9 +146,11 @@ let decoratorCount = 0;
 export function memberDecorator(declared: Declared): FieldDecorator {
   const declaration = { ...declared, sequence: decoratorCount++ };
   const decorator = (target: object, context: unknown, descriptor?: PropertyDescriptor): void => {
-    if (typeof context === 'object')
+    if (typeof context === 'object') {
       declareStandard(context as ClassMemberDecoratorContext, declaration);
-    else declareLegacy(target, context as string | symbol, descriptor, declaration);
+    } else {
+      declareLegacy(target, context as string | symbol, descriptor, declaration);
+    }
   };
   return Object.assign(decorator, { [MEMBER_DECORATOR]: true }) as FieldDecorator;
 }

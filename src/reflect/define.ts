@@ -32,8 +32,9 @@ export function defineClass<C extends AnyClass>(
     const decorate = decorators.every(isDecorator)
       ? decorators
       : [memberDecorator({ type: { spec: field } })];
-    for (const decorator of decorate as readonly FieldDecorator[])
+    for (const decorator of decorate as readonly FieldDecorator[]) {
       decorator(type.prototype as object, property);
+    }
   }
   if (union) Union(union)(type);
   Record(options as RecordOptions)(type);

@@ -71,10 +71,12 @@ class Derivation implements ClassDeriver {
     const options = classDeclaration(type).record!;
     const label = type.name || 'class';
     checkDeclaredKeys(options, RECORD_OPTIONS, '@Record', label);
-    if (!options.read !== !options.write)
+    if (!options.read !== !options.write) {
       throw classError(label, 'give @Record both read and write, or neither');
-    if (options.schema === undefined || (this.ownSchemas && !options.read))
+    }
+    if (options.schema === undefined || (this.ownSchemas && !options.read)) {
       return this.derivedRecord(type, options, label);
+    }
 
     const derived = options.read
       ? this.ownedRecord(cachedSchema(options.schema, TOLERANT), {

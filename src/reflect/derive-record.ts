@@ -69,8 +69,9 @@ export class FieldDeriver {
     const { label, name, options } = member;
     const place = { label, inClass: true };
     const spec = member.type?.spec;
-    if (isArray(spec) && spec.length === 1)
+    if (isArray(spec) && spec.length === 1) {
       throw classError(label, 'a list of types is a union; for an array, write t.array(type)');
+    }
     let type: Derived = this.types.derive(
       member.type ? member.type.spec : inferType(owner, member, this.options),
       place,
@@ -82,15 +83,18 @@ export class FieldDeriver {
     const addsNull =
       options.nullable || optional || (this.options.allOptional === true && holdsNull);
     const { defaultJson } = options;
-    if (defaultJson !== undefined && options.default !== undefined)
+    if (defaultJson !== undefined && options.default !== undefined) {
       throw classError(label, 'give it either default or defaultJson, not both');
+    }
     const stated = defaultJson === undefined ? options.default : defaultJson;
     const fallback = stated === undefined && addsNull ? null : stated;
-    if (addsNull && type.json !== 'null')
+    if (addsNull && type.json !== 'null') {
       type = withNull(type, fallback === null ? 'first' : 'last', place);
+    }
     // A copy, since the default may reorder the branches.
-    else if (isArray(type.json) && type.shape.branches)
+    else if (isArray(type.json) && type.shape.branches) {
       type = unionOf(derivedBranches(type, place), place);
+    }
 
     const { doc, order, aliases, props } = options;
     return {
@@ -114,28 +118,33 @@ export class FieldDeriver {
       typeof spec === 'function' && !isClass(spec)
         ? callThunk(spec as () => unknown, { label, inClass: true })
         : spec;
-    if (!isClass(type))
+    if (!isClass(type)) {
       throw classError(
         label,
         '@Embedded takes a class; for one from a circular import, write () => TheClass',
       );
-    if (enclosing.includes(type))
+    }
+    if (enclosing.includes(type)) {
       throw classError(label, `${type.name} would be embedded in itself; use @Field`);
-    if (Object.keys(options).length > 0)
+    }
+    if (Object.keys(options).length > 0) {
       throw classError(
         label,
         `an embedded class has no options; put them on the fields of ${type.name}`,
       );
+    }
     const inner = this.layout(type, enclosing);
-    if (inner.fields.length === 0)
+    if (inner.fields.length === 0) {
       throw classError(label, `${type.name} has no fields to embed; decorate its properties`);
+    }
 
     const objection = objectionTo(type, this.options);
     const getPart = (record: object): object => {
       const part = getField(record, property);
       if ((part as object | undefined)?.constructor === type) return part as object;
-      if (!isRecordLike(part) || objection(part))
+      if (!isRecordLike(part) || objection(part)) {
         throw mismatch(`${member.property} to be ${type.name}`, part);
+      }
       return part;
     };
     const fields = inner.fields.map((field): DerivedField => {

@@ -45,13 +45,15 @@ export class TypeDeriver {
     if (spec === 'long' && place.inClass) return { json: 'long', shape: { as: 'number' } };
     if (typeof spec === 'string') return named(spec, place);
     if (isClass(spec)) return this.class(spec, place);
-    if (typeof spec === 'function')
+    if (typeof spec === 'function') {
       return this.derive(callThunk(spec as () => unknown, place), place);
+    }
     if (isArray(spec)) return this.union(spec, place);
     const node = nodeOf(spec);
     if (node) return this.node(node, place);
-    if (isSchema(spec) || isPlainObject(spec))
+    if (isSchema(spec) || isPlainObject(spec)) {
       return this.node({ kind: 'schema', source: spec }, place);
+    }
     const advice =
       spec === undefined
         ? 'if it is a class from a circular import, write () => TheClass'
@@ -112,8 +114,9 @@ export class TypeDeriver {
       }
       case 'annotated': {
         const { json, shape } = this.derive(node.type, place);
-        if (shape.class || isArray(json))
+        if (shape.class || isArray(json)) {
           throw classError(place.label, 't.annotate takes neither a class nor a union');
+        }
         return {
           json: withProps(
             typeof json === 'string' ? { type: json } : (json as object),
@@ -150,8 +153,9 @@ export class TypeDeriver {
 
 /** A primitive, or a type defined earlier. The parser reports a name that is neither, except for two slips. */
 function named(name: string, { label }: Place): Derived {
-  if (name.endsWith('[]'))
+  if (name.endsWith('[]')) {
     throw classError(label, `for an array, write t.array('${name.slice(0, -2)}')`);
+  }
   if (BUILT_IN_LOGICAL_TYPES.has(name)) {
     throw classError(
       label,

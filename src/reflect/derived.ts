@@ -32,11 +32,12 @@ export function withNull(type: Derived, position: 'first' | 'last', place: Place
 
 export function derivedBranches({ json, shape }: Derived, place: Place): Derived[] {
   if (!isArray(json)) return [{ json, shape }];
-  if (shape.converted)
+  if (shape.converted) {
     throw classError(
       place.label,
       'a value that is stored as a union cannot be a branch of another',
     );
+  }
   return json.map((branch, index) => ({ json: branch, shape: shape.branches?.[index] ?? {} }));
 }
 
@@ -54,7 +55,8 @@ export function withProps<T extends object>(
   { label }: Pick<Place, 'label'>,
 ): T {
   const taken = Object.keys(props ?? {}).find((key) => Object.hasOwn(json, key));
-  if (taken)
+  if (taken) {
     throw classError(label, `props may not set ${show(taken)}, which is not a custom attribute`);
+  }
   return { ...json, ...props };
 }

@@ -42,8 +42,9 @@ export function inferType(owner: AnyClass, member: Member, options: ReflectorOpt
   const type = isClass(member.knownClass) ? member.knownClass : undefined;
   const found = mapped({ type, owner, property: member.property }, options);
   if (found !== undefined) return found;
-  if (type && (Object.keys(classDeclaration(type)).length > 0 || BUILT_IN_CLASSES.has(type)))
+  if (type && (Object.keys(classDeclaration(type)).length > 0 || BUILT_IN_CLASSES.has(type))) {
     return type;
+  }
   throw cannotInfer(member, type);
 }
 
@@ -67,11 +68,12 @@ function cannotInfer(
       `the compiler recorded no type for it (tsx, esbuild and standard decorators never do); ${stateIt}`,
     );
   }
-  if (collection)
+  if (collection) {
     return classError(
       label,
       `the type of its items is not known; state it, as in ${collection} ${property}`,
     );
+  }
   // Under swc, the global type `Record<K, V>` is recorded as our decorator.
   if (type && type !== Object && type.name !== 'Record') return notARecord(label, type);
   const examples = `@Field('string', { nullable: true }), @Union(…), t.enum(…) or t.map(…)`;
@@ -84,8 +86,9 @@ function cannotInfer(
 export function notARecord(label: string, type: AnyClass): AvroError {
   const name = type.name || 'the class';
   const collection = COLLECTION_DECORATORS.get(type);
-  if (collection)
+  if (collection) {
     return classError(label, `${name} does not say what its items are; write ${collection}`);
+  }
   return classError(
     label,
     `${name} is not a record; put @Record() on it, or describe it with Avro.define or Avro.defineValue`,

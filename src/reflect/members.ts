@@ -52,8 +52,9 @@ export function membersOf(type: AnyClass, options: ReflectorOptions): Member[] {
   const addBare = (property: string): unknown => drafts.has(property) || drafts.set(property, {});
   for (const owner of lineage(type)) {
     for (const [property, draft] of ownDrafts(owner)) drafts.set(property, draft);
-    for (const plugin of options.plugins ?? [])
+    for (const plugin of options.plugins ?? []) {
       plugin.properties?.(owner).forEach((property) => addBare(property));
+    }
   }
   const needsInstance =
     options.includeUndecorated || options.plugins?.some((plugin) => 'describe' in plugin);
@@ -76,11 +77,12 @@ function ownDrafts(owner: AnyClass): Map<string, Draft> {
     const label = `${owner.name}.${property}`;
     const earlier = drafts.get(property) ?? {};
     if (problem) throw classError(label, problem);
-    if (type && earlier.type)
+    if (type && earlier.type) {
       throw classError(
         label,
         'two decorators give it a type; keep one, with @Field({ … }) for options',
       );
+    }
     checkDeclaredKeys(options, FIELD_OPTIONS, '@Field', label);
     drafts.set(property, {
       ...earlier,

@@ -106,8 +106,9 @@ export function memberDeclarations(
   const early = all.filter(({ appliedEarly }) => appliedEarly);
   const merged: MemberDeclaration[] = [];
   for (const declaration of all.filter(({ appliedEarly }) => !appliedEarly)) {
-    while (early.length > 0 && early[0].sequence < declaration.sequence)
+    while (early.length > 0 && early[0].sequence < declaration.sequence) {
       merged.push(early.shift()!);
+    }
     merged.push(declaration);
   }
   return [...merged, ...early];

@@ -68,10 +68,11 @@ export function checkDeclaredKeys(
 }
 
 function adviceFor(option: string, what: string): string | undefined {
-  if (what !== '@Field')
+  if (what !== '@Field') {
     return /^(optional|nullable)$/.test(option)
       ? `put @Field({ ${option}: true }) on the property`
       : undefined;
+  }
   if (option === 'type') return 'pass the type first, as t.schema({ … }) if it is schema JSON';
   return /^[A-Z\d]/.test(option) ? "if this is an enum, write t.enum('Name', TheEnum)" : undefined;
 }

@@ -47,8 +47,9 @@ export function parseWithDefaults(
     const ready = [...waiting].filter((field) =>
       isValidDefault(parsedFields.get(field.json)!.type, frozenCopy(field.defaultJson)),
     );
-    for (const field of changes.length + ready.length > 0 ? ready : waiting)
+    for (const field of changes.length + ready.length > 0 ? ready : waiting) {
       changes.push(() => release(field));
+    }
     if (changes.length > 0 && round <= mostRounds) {
       for (const apply of changes) apply();
       continue;
@@ -84,13 +85,16 @@ class DefaultConverter {
     if (branch > 0 || !jsonEquals(json, parsed.default)) {
       return () => {
         field.json.default = json;
-        if (branch > 0)
-          for (const list of [field.json.type as unknown[], branches!])
+        if (branch > 0) {
+          for (const list of [field.json.type as unknown[], branches!]) {
             list.unshift(...(list.splice(branch, 1) as never[]));
+          }
+        }
       };
     }
-    if (jsonEquals(print(this.asAvro, bytes), print(this.asAvro, absentBytes(parsed))))
+    if (jsonEquals(print(this.asAvro, bytes), print(this.asAvro, absentBytes(parsed)))) {
       return undefined;
+    }
     return classError(
       field.label,
       'its default would be read as an earlier branch of a union; list its branch first',

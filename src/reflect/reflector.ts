@@ -42,8 +42,9 @@ export class Reflector {
 
   constructor(options: ReflectorOptions = {}) {
     checkKeys(options, OPTIONS, 'Reflector');
-    if (typeof options.fieldNames !== 'function')
+    if (typeof options.fieldNames !== 'function') {
       checkChoice('fieldNames', options.fieldNames, NAMING_STRATEGIES);
+    }
     this.options = { ...options };
   }
 
@@ -96,8 +97,9 @@ function checkIsNotData(type: unknown): void {
     isArray(sample) ||
     isPlainObject(sample) ||
     isSchema(sample)
-  )
+  ) {
     return;
+  }
   const reason = `expected a class, a t builder or a schema, got ${show(sample)}; the type comes before the data`;
   throw invalidArgument(reason);
 }

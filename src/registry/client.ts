@@ -65,8 +65,9 @@ export class RegistryClient {
 
   /** The schema that has this id, or this GUID. */
   async getSchema(id: number | string): Promise<Schema> {
-    if (typeof id === 'string' && !isUuid(id))
+    if (typeof id === 'string' && !isUuid(id)) {
       throw invalidArgument(`expected an id (a number) or a GUID, got ${show(id)}`);
+    }
     const key = typeof id === 'string' ? id.toLowerCase() : checkInteger('an id', id, 0);
     return this.schemas.get(key, async () => {
       const reply = await this.connection.call({
@@ -287,8 +288,9 @@ export class RegistryClient {
   ): Promise<Submission & { normalize: boolean | undefined }> {
     checkKeys(options, ['references', 'normalize'], 'a call that sends a schema');
     const { references = [], normalize = this.settings.normalize } = options;
-    if (!replies.isReferenceList(references))
+    if (!replies.isReferenceList(references)) {
       throw invalidArgument('references must be a list of { name, subject, version }');
+    }
     const texts = await this.referencedTexts(references);
     return { ...submissionOf(type, references, texts, this.settings), normalize };
   }

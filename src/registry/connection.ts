@@ -119,8 +119,9 @@ export class Connection {
       clearTimeout(timer);
     }
     const { status } = reply;
-    if (status === 408 || status === 429 || status >= 500)
+    if (status === 408 || status === 429 || status >= 500) {
       return new Setback(`answered ${describeStatus(reply)}`, retryAfterOf(reply));
+    }
     const result = status >= 200 && status < 300 ? call.read(parseReply(reply)) : undefined;
     if (result === undefined) throw refusalError(reply, call.action, node.base);
     return result;
@@ -134,8 +135,9 @@ export class Connection {
     signal: AbortSignal,
   ): Promise<Reply> {
     let url = new URL(base + path);
-    for (const [name, value] of Object.entries(query))
+    for (const [name, value] of Object.entries(query)) {
       if (value) url.searchParams.set(name, String(value));
+    }
     // A browser's own `fetch` refuses to be called as another object's method.
     const { fetch } = this;
     for (let redirects = 0; ; redirects++) {

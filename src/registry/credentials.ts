@@ -26,8 +26,9 @@ export function authorizer(
   });
   const always = (authorization: Authorization) => () => Promise.resolve(authorization);
   if (auth === undefined) return always(authorize());
-  if (extra.authorization !== undefined)
+  if (extra.authorization !== undefined) {
     throw invalidArgument('give either auth or an Authorization header, not both');
+  }
 
   const { username, password, token } = { ...auth } as Record<string, unknown>;
   if (typeof username === 'string' && typeof password === 'string' && token === undefined) {
@@ -36,8 +37,9 @@ export function authorizer(
     const secrets = [encoded, password, ...possibleSecrets([username])];
     return always(authorize(`Basic ${encoded}`, secrets));
   }
-  if (token === undefined || username !== undefined || password !== undefined)
+  if (token === undefined || username !== undefined || password !== undefined) {
     throw invalidArgument('auth must be { username, password } or { token }, with strings');
+  }
   const bearer = (text: string): Authorization => authorize(`Bearer ${text}`, [text]);
   if (typeof token !== 'function') return always(bearer(checkToken(token)));
   return async () => bearer(checkToken(await askForToken(token as () => unknown)));
@@ -70,10 +72,12 @@ function checkToken(token: unknown): string {
 function checkHeaders(headers: unknown): Record<string, string> {
   if (!isPlainObject(headers)) throw invalidArgument('headers must be a plain object of strings');
   const entries = Object.entries(headers).map(([name, value]): [string, string] => {
-    if (!HEADER_NAME.test(name))
+    if (!HEADER_NAME.test(name)) {
       throw invalidArgument("a header's name may have no spaces, colons or line breaks");
-    if (typeof value !== 'string' || !HEADER_VALUE.test(value))
+    }
+    if (typeof value !== 'string' || !HEADER_VALUE.test(value)) {
       throw invalidArgument(`the header ${name} must be Latin-1 text with no line breaks`);
+    }
     return [name.toLowerCase(), value];
   });
   return Object.fromEntries(entries);

@@ -56,8 +56,9 @@ export function frameSize(bytes: Uint8Array, isHeader: boolean): number {
 function invalidFrame(bytes: Uint8Array, size: number, isHeader: boolean): AvroError {
   const what = isHeader ? "the header that names the message's schema" : 'the message';
   let problem = `has ${byteCount(bytes.length)}, and a frame takes ${size || ID_FRAME_SIZE}`;
-  if (size === 0 && bytes.length > 0)
+  if (size === 0 && bytes.length > 0) {
     problem = `starts with ${toHex(bytes.subarray(0, 1))}, not with the magic byte 00 or 01`;
+  }
   const looksLikeJson = bytes[0] === 0x7b || bytes[0] === 0x5b;
   const advice = isHeader
     ? "check the producer's serializer"

@@ -50,10 +50,11 @@ export class MessageWriter {
   write(value: unknown, options: EncodeOptions | undefined): Uint8Array {
     const { header, prefix } = this;
     const bytes = this.codec.encodeAfter(prefix, value);
-    if (options?.headers)
+    if (options?.headers) {
       writeHeader(options.headers, options.key === true, header && copyOf(header));
-    else if (header)
+    } else if (header) {
       throw invalidArgument("framing: 'header' needs { headers }, to name the schema in");
+    }
     return this.isRawBytes ? withoutLength(bytes, prefix) : bytes;
   }
 }

@@ -109,8 +109,9 @@ const CONNECTION_OPTIONS = [
 ];
 
 export function resolveSerdeSettings(options: SchemaRegistryOptions): SerdeSettings {
-  if (typeof options !== 'object' || options === null)
+  if (typeof options !== 'object' || options === null) {
     throw invalidArgument('expected options, as in new SchemaRegistry({ url })');
+  }
   const own = Object.entries(options).filter(([name]) => !CONNECTION_OPTIONS.includes(name));
   const {
     subjectStrategy = 'topic',
@@ -126,8 +127,9 @@ export function resolveSerdeSettings(options: SchemaRegistryOptions): SerdeSetti
   } = Object.fromEntries(own) as SerdeOptions;
   const strategies = { subjectStrategy, keySubjectStrategy };
   const flags = { autoRegister, useLatest, normalize };
-  for (const [name, strategy] of Object.entries(strategies))
+  for (const [name, strategy] of Object.entries(strategies)) {
     if (typeof strategy !== 'function') checkChoice(name, strategy, SUBJECT_STRATEGIES);
+  }
   for (const [name, flag] of Object.entries(flags)) checkChoice(name, flag, [true, false]);
   checkChoice('framing', framing, ['prefix', 'header']);
   checkChoice('trailingBytes', trailingBytes, ['error', 'ignore']);

@@ -94,8 +94,9 @@ export async function unlessUnknown<T>(call: Promise<T>): Promise<T | undefined>
   try {
     return await call;
   } catch (error) {
-    if (error instanceof AvroError && ['UNKNOWN_SUBJECT', 'UNKNOWN_SCHEMA'].includes(error.code))
+    if (error instanceof AvroError && ['UNKNOWN_SUBJECT', 'UNKNOWN_SCHEMA'].includes(error.code)) {
       return undefined;
+    }
     throw error;
   }
 }

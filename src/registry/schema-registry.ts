@@ -179,8 +179,9 @@ function tombstone(options: EncodeOptions | undefined): null {
 
 /** The header that names the message's schema, or else the message, which starts with its frame. */
 function frameOf(message: Uint8Array, options: DecodeOptions | undefined): Uint8Array {
-  if (!isBytes(message))
+  if (!isBytes(message)) {
     throw invalidArgument(`expected a message's value or key, as bytes, got ${show(message)}`);
+  }
   return (options?.headers && readHeader(options.headers, options.key === true)) ?? message;
 }
 

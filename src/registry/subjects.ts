@@ -24,8 +24,9 @@ export function subjectOf(
   const recordName = schema && isNamed(schema) ? schema.fullName : undefined;
   if (typeof strategy === 'function') return checkSubject(strategy({ topic, key, recordName }));
   if (strategy === 'topic') return `${topic}-${key ? 'key' : 'value'}`;
-  if (recordName !== undefined)
+  if (recordName !== undefined) {
     return strategy === 'record' ? recordName : `${topic}-${recordName}`;
+  }
   const nameless = schema ? describeSchema(schema) : 'a value with no type';
   const reason = `the strategy '${strategy}' names the subject after a record, and ${nameless} has no name; give a record's type, or use the strategy 'topic'`;
   throw invalidArgument(reason);

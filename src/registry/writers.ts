@@ -62,8 +62,9 @@ export class Writers {
     const key = options?.key === true;
     const version = options?.version;
     let route = this.last;
-    if (route?.kind !== kind || route.topic !== topic || !serves(route, key, version))
+    if (route?.kind !== kind || route.topic !== topic || !serves(route, key, version)) {
       this.last = route = this.lookUp(topic, kind, key, version);
+    }
     return route?.writer;
   }
 
@@ -98,8 +99,9 @@ export class Writers {
 
   private kindOf(value: unknown, options: EncodeOptions | undefined): object {
     if (options?.type !== undefined) return this.codecs.of(options.type);
-    if (value === undefined)
+    if (value === undefined) {
       throw invalidArgument('the value is undefined; for a tombstone, which deletes, pass null');
+    }
     return (Object.getPrototypeOf(value) as object | null) ?? Object.prototype;
   }
 
@@ -110,8 +112,9 @@ export class Writers {
   }
 
   private plan(topic: string, value: unknown, options: EncodeOptions = {}): Plan {
-    if (typeof topic !== 'string' || topic === '')
+    if (typeof topic !== 'string' || topic === '') {
       throw invalidArgument(`expected the name of a topic first, got ${show(topic)}`);
+    }
     const { settings } = this;
     const key = options.key === true;
     const version = options.version ?? (settings.useLatest ? 'latest' : undefined);

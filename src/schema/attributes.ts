@@ -23,8 +23,9 @@ export abstract class AttributeReader {
   /** Any text serves as an alias, so that an invalid name can be corrected. */
   protected aliases(json: Attributes, path: string): string[] {
     const { aliases = [] } = json;
-    if (isArray(aliases) && aliases.every((alias) => typeof alias === 'string'))
+    if (isArray(aliases) && aliases.every((alias) => typeof alias === 'string')) {
       return [...aliases];
+    }
     this.complain(
       this.inside(path, '.aliases'),
       `expected an array of strings, got ${show(aliases)}`,

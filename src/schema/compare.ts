@@ -5,10 +5,13 @@ export function typesWithin(root: Schema): Schema[] {
   const types = [root];
   const records = new Set<Schema>();
   for (const schema of types) {
-    if (schema.type === 'array') types.push(schema.items);
-    else if (schema.type === 'map') types.push(schema.values);
-    else if (schema.type === 'union') for (const branch of schema.branches) types.push(branch);
-    else if (schema.type === 'record' && !records.has(schema)) {
+    if (schema.type === 'array') {
+      types.push(schema.items);
+    } else if (schema.type === 'map') {
+      types.push(schema.values);
+    } else if (schema.type === 'union') {
+      for (const branch of schema.branches) types.push(branch);
+    } else if (schema.type === 'record' && !records.has(schema)) {
       records.add(schema);
       for (const field of schema.fields) types.push(field.type);
     }

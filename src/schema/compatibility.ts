@@ -52,8 +52,9 @@ export function checkCompatibility(
   const problems: CompatibilityProblem[] = [];
   olds.forEach((old, oldIndex) => {
     if (oldIndex < olds.length - 1 && !level.endsWith('_TRANSITIVE')) return;
-    if (/^(BACKWARD|FULL)/.test(level))
+    if (/^(BACKWARD|FULL)/.test(level)) {
       new Checker('backward', oldIndex, problems).run(old, latest);
+    }
     if (/^(FORWARD|FULL)/.test(level)) new Checker('forward', oldIndex, problems).run(latest, old);
   });
   return { compatible: problems.length === 0, problems };
@@ -101,20 +102,21 @@ class Checker {
     const keep = mayBeRenamed
       ? `keep that branch, or add the alias \`${writer.fullName}\` to its successor`
       : `keep ${written} as a branch of a union`;
-    if (reader.type === 'union' || siblings.length > 1)
+    if (reader.type === 'union' || siblings.length > 1) {
       this.report(
         'branch',
         path,
         reason,
         this.either(keep, `leave ${written} out until every reader has it`),
       );
-    else
+    } else {
       this.report(
         'type',
         path,
         reason,
         `keep the type ${this.either(written, read)}, and add a new field for the other`,
       );
+    }
   }
 
   private checkMatch(writer: Schema, reader: Schema, path: string): void {
@@ -133,13 +135,15 @@ class Checker {
         'keep the logical type, and add a new field for the other',
       );
     }
-    if (writer.type === 'record') this.records.push([writer, reader as RecordSchema, path]);
-    else if (writer.type === 'enum') this.symbols(writer, reader as EnumSchema, path);
-    else if (writer.type === 'array')
+    if (writer.type === 'record') {
+      this.records.push([writer, reader as RecordSchema, path]);
+    } else if (writer.type === 'enum') {
+      this.symbols(writer, reader as EnumSchema, path);
+    } else if (writer.type === 'array') {
       this.check(writer.items, (reader as typeof writer).items, `${path}[]`);
-    else if (writer.type === 'map')
+    } else if (writer.type === 'map') {
       this.check(writer.values, (reader as typeof writer).values, `${path}[]`);
-    else if (old.type === 'fixed' && latest.type === 'fixed' && old.size !== latest.size) {
+    } else if (old.type === 'fixed' && latest.type === 'fixed' && old.size !== latest.size) {
       this.report(
         'size',
         path,

@@ -34,8 +34,9 @@ export function getOwn(object: object, key: string): unknown {
 
 /** Sets a key, treating `__proto__` like any other. */
 export function setOwn(object: object, key: string, value: unknown): void {
-  if (key !== '__proto__') (object as Record<string, unknown>)[key] = value;
-  else {
+  if (key !== '__proto__') {
+    (object as Record<string, unknown>)[key] = value;
+  } else {
     const descriptor = { value, enumerable: true, writable: true, configurable: true };
     Object.defineProperty(object, key, descriptor);
   }
@@ -51,10 +52,12 @@ export function narrowInteger(integer: bigint): number | bigint {
 export function frozenCopy(value: unknown, depth = 0): Json {
   checkJsonDepth(depth);
   if (typeof value === 'bigint') return narrowInteger(value);
-  if (value === null || ['string', 'number', 'boolean'].includes(typeof value))
+  if (value === null || ['string', 'number', 'boolean'].includes(typeof value)) {
     return value as Json;
-  if (isArray(value))
+  }
+  if (isArray(value)) {
     return Object.freeze(Array.from(value, (item) => frozenCopy(item, depth + 1)));
+  }
   if (!isPlainObject(value)) throw new AvroError('INVALID_SCHEMA', `${show(value)} is not JSON`);
   const copy = {};
   for (const key of Object.keys(value)) {

@@ -51,10 +51,11 @@ class JsonParser {
     if (this.take('[')) return this.array(depth);
     if (this.peek() === '"') return this.string();
     const number = this.match(NUMBER);
-    if (number)
+    if (number) {
       return number.length > 15 || /[eE][+-]?\d{3}/.test(number)
         ? this.longNumber(number)
         : Number(number);
+    }
     const word = this.match(WORD) ?? this.fail('a value');
     return word in WORDS ? WORDS[word] : Number(word);
   }

@@ -113,8 +113,9 @@ class SchemaParser extends AttributeReader {
     const branches = Array.from(json, (item, index) => {
       const place = this.inside(path, `[${index}]`);
       const branch = this.type(item, namespace, place);
-      if (branch.type === 'union')
+      if (branch.type === 'union') {
         this.fail(place, 'a union may not hold a union; list its branches');
+      }
       // A record may be called "map" and still stand beside a map.
       const key = names.isNamed(branch) ? `.${branch.fullName}` : branch.type;
       if (seen.has(key)) this.fail(place, `a union may hold ${names.branchName(branch)} only once`);
@@ -189,8 +190,9 @@ class SchemaParser extends AttributeReader {
 
   private checkRedefinition(name: string, earlier: object, json: object, path: string): void {
     const { labels } = this.context;
-    if (!labels)
+    if (!labels) {
       this.fail(path, `${show(name)} is defined twice; refer to it by name the second time`);
+    }
     if (labels.has(json) || labels.has(earlier) || !jsonEquals(earlier, json)) {
       const other = labels.has(earlier) ? `, this and ${labels.get(earlier)}` : '';
       this.fail(

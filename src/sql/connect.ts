@@ -64,12 +64,14 @@ async function begin(lease: Lease<Client>): Promise<Session> {
   const { client } = lease;
   let session: MysqlSession | PostgresqlSession | undefined;
   try {
-    if ('unprepare' in client) session = new MysqlSession({ ...lease, client });
-    else
+    if ('unprepare' in client) {
+      session = new MysqlSession({ ...lease, client });
+    } else {
       session = new PostgresqlSession(
         'exec' in client ? pgliteDriver(client) : pgDriver(client),
         lease,
       );
+    }
     await session.begin();
     return session;
   } catch (error) {
@@ -79,12 +81,14 @@ async function begin(lease: Lease<Client>): Promise<Session> {
 }
 
 async function leaseOf(database: Database, isOpenEnded: boolean): Promise<Lease<Client>> {
-  if (database === undefined || typeof database === 'string' || database instanceof URL)
+  if (database === undefined || typeof database === 'string' || database instanceof URL) {
     return dial(database?.toString());
+  }
   const given = Object(database) as Pools;
   const core = 'execute' in given ? (given.pool ?? given.connection ?? given) : given;
-  if (['unprepare', 'exec', 'escapeIdentifier'].some((method) => method in core))
+  if (['unprepare', 'exec', 'escapeIdentifier'].some((method) => method in core)) {
     return borrow(core as Client, isOpenEnded);
+  }
   if (
     !('getConnection' in core && 'execute' in core) &&
     !('connect' in core && 'idleCount' in core)

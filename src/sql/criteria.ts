@@ -102,8 +102,9 @@ export class Conditions {
 function checkTemporal({ kind }: SqlType, text: string): void {
   if (/^-?infinity$|^0000-00-00/.test(text)) return;
   if (kind === 'date') dateCount(text);
-  if (kind === 'local-timestamp' && scanDateTime(text, 'a timestamp').offset !== undefined)
+  if (kind === 'local-timestamp' && scanDateTime(text, 'a timestamp').offset !== undefined) {
     throw mismatch('text without a zone, as the column has none', text);
+  }
 }
 
 /** MySQL would compare text with a number as doubles, and take text that is no number for 0. */
@@ -145,7 +146,8 @@ function mysqlParameter({ kind }: SqlType, text: string): [placeholder: string, 
 function mysqlDecimal(text: string): [string, string] {
   const number = parseDecimal(text);
   const scale = Math.max(0, number.scale);
-  if (scale > LARGEST_SCALE || number.digits.length - number.scale + scale > MOST_DIGITS)
+  if (scale > LARGEST_SCALE || number.digits.length - number.scale + scale > MOST_DIGITS) {
     throw mismatch(`at most ${MOST_DIGITS} digits, ${LARGEST_SCALE} of them after the point`, text);
+  }
   return [`CAST(? AS DECIMAL(${MOST_DIGITS}, ${scale}))`, formatDecimal(number)];
 }

@@ -70,10 +70,11 @@ export async function scanTables(
   const unknown = Object.keys(overrides).find(
     (key) => !tables.some((table) => keysOf(table).includes(key)),
   );
-  if (unknown !== undefined)
+  if (unknown !== undefined) {
     throw invalidArgument(
       `there are overrides for ${show(unknown)}, which is not one of the tables`,
     );
+  }
   const dbSchemas = [...new Set(tables.map(({ dbSchema }) => dbSchema!))];
   const namespaces = validNames(dbSchemas, validName);
   const scans: Scan[] = [];
@@ -85,11 +86,12 @@ export async function scanTables(
     );
     for (const [i, table] of own.entries()) {
       const relation = await session.describeTable(table);
-      if (!relation)
+      if (!relation) {
         throw new AvroError(
           'DATABASE_ERROR',
           `the table ${show(table.name)} was dropped just now; try again`,
         );
+      }
       const [qualified, plain] = keysOf(table).map(
         (key) => getOwn(overrides, key) as ColumnOverrides | undefined,
       );

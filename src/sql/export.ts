@@ -63,10 +63,11 @@ export async function exportDatabase(
   folder: string | URL,
   { dbSchema, overrides, ...options }: ExportDatabaseOptions = {},
 ): Promise<ExportedTable[]> {
-  if (!isPath(folder) || 'append' in options)
+  if (!isPath(folder) || 'append' in options) {
     throw invalidArgument(
       `expected the path of a folder, to write new files in, got ${show(folder)}`,
     );
+  }
   const format = formatOf(undefined, options);
   return withSession(database, options.signal, async (session) => {
     const prepare = async (): Promise<Scan[]> => {
@@ -111,8 +112,9 @@ async function writingTogether(
   const paths = names.map((name) => `${folder}/${name}`);
   try {
     for (const [index, name] of names.entries()) await write(`${hidden}/${name}`, index);
-    for (const [index, name] of names.entries())
+    for (const [index, name] of names.entries()) {
       await attempt(action, () => fs.rename(`${hidden}/${name}`, paths[index]));
+    }
     await syncFolderOf(fs, hidden);
     return paths;
   } finally {

@@ -70,8 +70,9 @@ export function schemaFromColumns<C extends object = ColumnDefinition>(
   const { dialect = 'postgresql', mapping = {}, ...rest } = options;
   checkChoice('dialect', dialect, ['postgresql', 'mysql']);
   checkKeys(mapping, PARTS, 'mapping');
-  if (!isIterable(columns))
+  if (!isIterable(columns)) {
     throw invalidArgument(`expected a list of columns, got ${show(columns)}`);
+  }
   const described = Array.from(columns, (column, i) => toColumn(column, i, mapping, dialect));
   const relation = { dbSchema: undefined, name: table, columns: described, key: [] };
   const { schema } = layOut(relation, rest, dialect, DEFAULT_REFLECTOR);
@@ -108,13 +109,15 @@ export function rowConverter<T>(
   const output = new BinaryEncoder();
   return (row) => {
     count++;
-    if (typeof row !== 'object' || row === null)
+    if (typeof row !== 'object' || row === null) {
       throw mismatch('a row, as an object or a tuple', row);
-    if (isArray(row) && row.length !== names.length)
+    }
+    if (isArray(row) && row.length !== names.length) {
       throw new AvroError(
         'INVALID_VALUE',
         `row ${count} has ${row.length} values, for ${names.length} columns`,
       );
+    }
     output.discard();
     write(output, isArray(row) ? row : names.map((each) => cellOf(row, each)));
     return codec.decode(output.finish());

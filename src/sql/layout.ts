@@ -45,10 +45,11 @@ export function layOut(
 ): Layout {
   const names = relation.columns.map(({ name }) => name);
   const given = options.type === undefined ? undefined : recordOf(reflector.parse(options.type));
-  if (given && (options.columns ?? options.name ?? options.namespace) !== undefined)
+  if (given && (options.columns ?? options.name ?? options.namespace) !== undefined) {
     throw invalidArgument(
       'a type or schema has its own columns, name and namespace; leave those out',
     );
+  }
   const fieldNames = validNames(names);
   const claimed = new Set(given?.fields.flatMap(columnNames));
   const matches = given?.fields.map((field) => matchField(field, names, fieldNames, claimed));

@@ -69,8 +69,9 @@ export class PositionTracker {
     if (!last || value === undefined) return this.start;
     const awaited = [...this.awaited].flatMap(([row, count]) => Array<string>(count).fill(row));
     if (ties) return { columns, value, seen: [...ties, ...awaited] };
-    if (!plan.key)
+    if (!plan.key) {
       throw needsKey(`over ${MOST_SEEN} rows tie on the last value of ${show(plan.cursor.name)}`);
+    }
     return { columns, value, key: plan.key.map(({ index }) => last[index]!), seen: awaited };
   }
 
@@ -118,13 +119,15 @@ export class PositionTracker {
   }
 
   private check(start: Position): void {
-    if (!isPosition(start))
+    if (!isPosition(start)) {
       throw invalidArgument(`after must be what an earlier export returned, got ${show(start)}`);
+    }
     if (
       jsonEquals(start.columns, this.columns) &&
       (!start.key || start.key.length === this.plan.key?.length)
-    )
+    ) {
       return;
+    }
     const [then, now] = [start.columns, this.columns].map((names) => names.map(show).join(', '));
     const reason = `the earlier export told rows apart by ${then}, and this one would by ${now}; use the same cursor, key and columns, or start afresh`;
     throw invalidArgument(reason);

@@ -22,8 +22,9 @@ export function quoteTable({ dbSchema, name }: TableName, dialect: Dialect | 're
 }
 
 export function checkName(name: unknown): void {
-  if (typeof name !== 'string' || name === '' || name.includes('\0'))
+  if (typeof name !== 'string' || name === '' || name.includes('\0')) {
     throw invalidArgument(`expected a name, got ${show(name)}`);
+  }
 }
 
 /** The text of a string literal as MySQL's catalogue prints it. */

@@ -102,7 +102,8 @@ function defaultOf(chosen: ChosenColumn, context: SchemaContext): Json | undefin
 function defaultJson(raw: unknown): Json {
   if (isBytes(raw)) return decodeLatin1(raw);
   if (isArray(raw)) return raw.map(defaultJson);
-  if (isPlainObject(raw))
+  if (isPlainObject(raw)) {
     return Object.fromEntries(Object.entries(raw).map(([key, item]) => [key, defaultJson(item)]));
+  }
   return typeof raw === 'number' && !Number.isFinite(raw) ? String(raw) : (raw as Json);
 }

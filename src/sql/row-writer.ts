@@ -52,8 +52,9 @@ function fieldWriter(field: FieldSchema, { type, override }: FieldSource): CellW
   if (!convert) return write;
   return (output, cell) => {
     const value = cell === null ? null : convert(cell);
-    if (value === undefined)
+    if (value === undefined) {
       throw new AvroError('INVALID_VALUE', 'convert returned nothing; return a value or null');
+    }
     write(output, value);
   };
 }
@@ -68,8 +69,9 @@ function adviceFor(
   if (cell === null) return `; to allow it, use ${use('{ nullable: true }')}`;
   const branches = branchesOf(field.type);
   const instant = branches.find(({ logicalType }) => logicalType?.startsWith('timestamp-'));
-  if (instant && type.kind === 'local-timestamp' && override?.type === undefined)
+  if (instant && type.kind === 'local-timestamp' && override?.type === undefined) {
     return `; if the column is in UTC, use ${use(`'${instant.logicalType}'`)}`;
+  }
   if (
     instant?.logicalType === 'timestamp-millis' &&
     typeof cell === 'string' &&

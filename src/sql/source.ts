@@ -106,8 +106,9 @@ export async function findRelation(
   reflector: Reflector,
 ): Promise<Relation> {
   const query = queryOf(source);
-  if (query)
+  if (query) {
     return { dbSchema: undefined, name: '', columns: await session.describeQuery(query), key: [] };
+  }
   const { table, dbSchema, type } = source;
   const candidates =
     table === undefined

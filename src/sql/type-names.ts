@@ -76,8 +76,9 @@ function scalarType(text: string, dialect: Dialect): SqlType | undefined {
   if (kind === 'long' && isUnsigned) return UNSIGNED_BIGINT;
   if (['int', 'integer', 'int4'].includes(name) && isUnsigned) return { kind: 'long' };
   if (['tinyint', 'bit'].includes(name) && size === 1 && !isUnsigned) return { kind: 'boolean' };
-  if (name === 'float' && size !== undefined && !text.includes(','))
+  if (name === 'float' && size !== undefined && !text.includes(',')) {
     return { kind: size > MOST_FLOAT_BITS ? 'double' : 'float' };
+  }
   return kind && { kind };
 }
 

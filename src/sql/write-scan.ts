@@ -85,8 +85,9 @@ async function writeAvro(
   options: ExportOptions,
   eachBatch: EachBatch,
 ): Promise<void> {
-  if ('delimiter' in options || 'formulaGuard' in options)
+  if ('delimiter' in options || 'formulaGuard' in options) {
     throw invalidArgument('a delimiter and the formula guard are for the csv format');
+  }
   const writer = await openWriter(target, scan.schema, options);
   let row: TextRow;
   const write = (output: BinaryEncoder): void => scan.write(output, row);
@@ -107,10 +108,11 @@ async function writeCsv(
   eachBatch: EachBatch,
 ): Promise<void> {
   checkKeys(options, CSV_OPTIONS, 'the csv format');
-  if (!/^[^"\r\n]$/.test(options.delimiter ?? ','))
+  if (!/^[^"\r\n]$/.test(options.delimiter ?? ',')) {
     throw invalidArgument(
       `delimiter must be one character other than a quote, got ${show(options.delimiter)}`,
     );
+  }
   const { delimiter, formulaGuard } = options;
   const printer = csvPrinter(scan.schema, { delimiter, formulaGuard });
   const [utf8, datum] = [new TextEncoder(), new BinaryEncoder()];

@@ -140,16 +140,18 @@ class Comparers {
       if (emptyFields > 0) left.countEmptyItems(emptyFields);
       let [index, order] = [0, 0];
       try {
-        for (; order === 0 && index < fields.length; index++)
+        for (; order === 0 && index < fields.length; index++) {
           order = fields[index](left, right, depth + 1);
+        }
       } catch (error) {
         throw within(error, `.${schema.fields[index].name}`);
       }
       return order;
     };
     this.records.set(schema, compare);
-    for (const field of schema.fields)
+    for (const field of schema.fields) {
       fields.push(inside(`.${field.name}`, () => this.field(field)));
+    }
     return compare;
   }
 
@@ -177,8 +179,9 @@ function compareNumbers(left: number | bigint, right: number | bigint): number {
 
 /** A total order, as in Java: -0 is below 0, and NaN is above everything but itself. */
 function compareFloats(left: number, right: number): number {
-  if (Number.isNaN(left) || Number.isNaN(right))
+  if (Number.isNaN(left) || Number.isNaN(right)) {
     return Number(Number.isNaN(left)) - Number(Number.isNaN(right));
+  }
   return compareNumbers(left, right) || Number(Object.is(right, -0)) - Number(Object.is(left, -0));
 }
 

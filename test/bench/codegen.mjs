@@ -35,8 +35,9 @@ export async function run() {
   for (const size of SIZES) {
     const json = interdependent(size);
     const folder = mkdtempSync(join(root, 'schemas-'));
-    for (const schema of json)
+    for (const schema of json) {
       writeFileSync(join(folder, `${schema.name}.avsc`), JSON.stringify(schema));
+    }
     sets.push({ json, folder, parsed: await loadSchemas([folder]) });
   }
   const works = {

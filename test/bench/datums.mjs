@@ -41,9 +41,11 @@ function contenders({ schema, records, Class, instances }) {
     const encoded = name in avro ? messages : values.map((value) => Buffer.from(encode(value)));
     values.forEach((value, i) => {
       assert.ok(encoded[i].equals(encode(value)));
-      if (name in avro)
+      if (name in avro) {
         assert.equal(JSON.stringify(decode(encoded[i])), JSON.stringify(records[i]));
-      else assertHolds(decode(encoded[i]), records[i]);
+      } else {
+        assertHolds(decode(encoded[i]), records[i]);
+      }
     });
     tasks.encode[name] = overInputs(values, encode);
     tasks.decode[name] = overInputs(encoded, decode);

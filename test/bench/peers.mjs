@@ -12,11 +12,13 @@ function addMessage(root, { name, fields }) {
     return json.type === 'enum' ? 'string' : (SCALARS[json] ?? json);
   };
   fields.forEach(({ name, type }, index) => {
-    if (type.type === 'map')
+    if (type.type === 'map') {
       message.add(new protobuf.MapField(name, index + 1, 'string', typeOf(type.values)));
-    else if (type.type === 'array')
+    } else if (type.type === 'array') {
       message.add(new protobuf.Field(name, index + 1, typeOf(type.items), 'repeated'));
-    else message.add(new protobuf.Field(name, index + 1, typeOf(type)));
+    } else {
+      message.add(new protobuf.Field(name, index + 1, typeOf(type)));
+    }
   });
   root.add(message);
   return message;

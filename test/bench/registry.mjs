@@ -72,8 +72,9 @@ async function contenders(server, { name: topic, schema, records, Class, instanc
 export async function run(results) {
   const server = await startRegistry();
   const workloads = [];
-  for (const workload of loadWorkloads())
+  for (const workload of loadWorkloads()) {
     workloads.push({ name: workload.name, tasks: await contenders(server, workload) });
+  }
   // With the registry gone, only warm caches can serve.
   await server.close();
 

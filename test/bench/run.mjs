@@ -42,12 +42,14 @@ const results = {
 
 const runtime = process.versions.bun ? `Bun ${process.versions.bun}` : `Node ${process.version}`;
 console.log(`${runtime}, ${cpus().length} × ${cpus()[0].model}`);
-for (const part of asked.length > 0 ? asked : MAIN_PARTS)
+for (const part of asked.length > 0 ? asked : MAIN_PARTS) {
   await (await import(`./${part}.mjs`)).run(results);
-if (rows.length > 0)
+}
+if (rows.length > 0) {
   printTable(
     "speed as a multiple of avsc's, unless another peer is named",
     ['work', 'target', 'classes', 'plain', 'met'],
     rows,
   );
+}
 if (values.chart) writeFileSync(values.chart, drawChart(results.workloads));

@@ -115,8 +115,9 @@ async function heapOverSchemas() {
   for (let index = 1; index <= 100_000; index++) {
     const codec = Avro.codec(record(`Once${index}`, [{ name: `f${index}`, type: 'int' }]));
     codec.decode(codec.encode({ [`f${index}`]: 1 }));
-    if (index % 25_000 === 0)
+    if (index % 25_000 === 0) {
       sizes.push([index.toLocaleString('en'), (usedMemory() / 1e6).toFixed(1)]);
+    }
   }
   return sizes;
 }

@@ -101,8 +101,9 @@ export async function run() {
       line('avroclass', MILLION, ours, ratio(theirs.seconds / ours.seconds)),
     ];
     const more = Number(process.env.BENCH_ROWS ?? 0);
-    if (more)
+    if (more) {
       lines.push(line('avroclass', more, measure(AVROCLASS, await prepare('more_orders', more))));
+    }
     printTable(
       'exporting a PostgreSQL table',
       ['', 'rows', 'seconds', 'speed', 'client CPU seconds', 'peak MB'],

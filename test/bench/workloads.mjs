@@ -9,8 +9,9 @@ const { workloads } = await import(pathToFileURL(resolve(path)));
 export function modelOf(json) {
   if (typeof json === 'string') return { type: json, revive: (value) => value };
   if (Array.isArray(json)) return { type: t.union(...json), revive: (value) => value };
-  if (json.type === 'enum')
+  if (json.type === 'enum') {
     return { type: t.enum(json.name, json.symbols), revive: (value) => value };
+  }
   if (json.type === 'map') return { type: t.map(json.values), revive: (value) => value };
   if (json.type === 'array') {
     const items = modelOf(json.items);

@@ -97,9 +97,11 @@ it('judges and replaces any bytes as the Encoding standard does', () => {
       const input = Buffer.from([text.length * 2, ...text]);
       const replaced = new TextDecoder().decode(text);
       expect(new BinaryDecoder(input, { invalidText: 'replace' }).readString()).toBe(replaced);
-      if (Buffer.from(replaced).equals(text))
+      if (Buffer.from(replaced).equals(text)) {
         expect(new BinaryDecoder(input).readString()).toBe(replaced);
-      else expect(failure(() => new BinaryDecoder(input).readString()).code).toBe('INVALID_DATA');
+      } else {
+        expect(failure(() => new BinaryDecoder(input).readString()).code).toBe('INVALID_DATA');
+      }
     },
   );
   fc.assert(property, { seed: 4, numRuns: 20_000 });

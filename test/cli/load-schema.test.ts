@@ -15,10 +15,11 @@ it('takes a schema inline, from standard input, from a saved file or from a cont
     [file('utf8.avsc', SCHEMA), '--encoding', 'windows-1252'],
     [await avroFile('container', SCHEMA, [])],
   ];
-  for (const source of sources)
+  for (const source of sources) {
     expect((await avroclass(['schema', '--compact', ...source], { stdin: SCHEMA })).stdout).toBe(
       PRINTED,
     );
+  }
 });
 
 it.each([

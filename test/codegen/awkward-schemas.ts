@@ -103,8 +103,9 @@ export const awkwardSchemas = fc.gen().map((pick) => {
   }
 
   function type(depth, kind = int(0, depth > 0 ? 13 : 7)) {
-    if (kind <= 2)
+    if (kind <= 2) {
       return oneIn(6) ? { type: oneOf(PRIMITIVES), ...oneOf(ATTRIBUTES) } : oneOf(PRIMITIVES);
+    }
     if (kind <= 4) {
       const [type, logicalType, parameters] = oneOf(LOGICAL);
       return { ...attributes(), type, logicalType, ...parameters };

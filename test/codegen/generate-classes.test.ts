@@ -204,8 +204,9 @@ describe('several schemas', () => {
 
   it('may refer to each other by name', () => {
     const referring = record('shop.Order', { to: 'Address' });
-    for (const address of [ADDRESS, Avro.parse(ADDRESS)])
+    for (const address of [ADDRESS, Avro.parse(ADDRESS)]) {
       expect(generateClasses([referring, address])).toBe(generateClasses(order));
+    }
   });
 
   it('may form a chain of any length', () => {

@@ -30,8 +30,9 @@ it.each(Object.entries(TRANSPILERS))(
   (_, transpile) => {
     for (const { schema, source } of CASES) {
       const types = typesByName(load(source, transpile));
-      for (const named of typesWithin(schema).filter((type) => 'fullName' in type))
+      for (const named of typesWithin(schema).filter((type) => 'fullName' in type)) {
         expect(Avro.schemaOf(types.get(named.fullName)), source).toEqual(named.toJSON());
+      }
     }
   },
 );
@@ -59,8 +60,9 @@ it('an initial value is written as its default is', () => {
   for (const { source } of CASES) {
     for (const type of typesByName(load(source)).values()) {
       const schema = Avro.parse(type) as NamedSchema;
-      if (schema.type !== 'record' || schema.fields.some((field) => field.default === undefined))
+      if (schema.type !== 'record' || schema.fields.some((field) => field.default === undefined)) {
         continue;
+      }
       // Both are read and written again, since a decimal's default may have bytes to spare.
       const codec = Avro.codec(type);
       const initial = new type();

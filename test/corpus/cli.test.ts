@@ -39,15 +39,18 @@ describe.each(corpusFiles())('%s', (name) => {
 
   it.each(['avro-json', 'json', 'csv'])('is written again from its %s', async (format) => {
     const { schema } = await readHeader(path);
-    if (format === 'csv' && schema.type === 'record' && schema.fields.length === 0)
+    if (format === 'csv' && schema.type === 'record' && schema.fields.length === 0) {
       return expect((await avroclass(['cat', '-f', 'csv', path])).stderr).toContain(
         'has no fields',
       );
+    }
     const text = await output(['cat', '-f', format, path]);
     const bytes = await output(['write', '-s', path, '-f', format, '-', '-o', '-'], text);
     // Only Avro JSON names every branch, and keeps a decimal's padding.
-    if (format === 'avro-json') await expectRecords('-', bytes);
-    else
+    if (format === 'avro-json') {
+      await expectRecords('-', bytes);
+    } else {
       expect(String(await output(['cat', '-'], bytes))).toBe(String(await output(['cat', path])));
+    }
   });
 });

@@ -48,7 +48,8 @@ describe('canonical forms', () => {
   it.each(cases)('%s', (input, canonical, fingerprint) => {
     const schema = Avro.parse(input);
     expect(schema.canonicalForm()).toBe(canonical);
-    if (fingerprint)
+    if (fingerprint) {
       expect(Buffer.from(schema.fingerprint()).readBigInt64LE()).toBe(BigInt(fingerprint));
+    }
   });
 });

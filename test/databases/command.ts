@@ -185,8 +185,9 @@ export function describeServer({ url, run, start, series, dropOthers }: Server) 
           expect([null, 0]).toContain((await outcome).code);
           watcher.close();
           const state = join(folder, 'state.json');
-          if (existsSync(state) && 'pending' in JSON.parse(readFileSync(state, 'utf8')))
+          if (existsSync(state) && 'pending' in JSON.parse(readFileSync(state, 'utf8'))) {
             undecided++;
+          }
         }
         expect((await launch(-1).outcome).code).toBe(0);
         const files = readdirSync(folder).filter((name) => name.endsWith('.avro'));

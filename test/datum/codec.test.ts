@@ -317,8 +317,9 @@ describe.each(BACK_ENDS)('with %s', (_, backEnd) => {
 
     it('stop empty records that double at every level', () => {
       let schema: any = record('R0', {});
-      for (let level = 1; level < 60; level++)
+      for (let level = 1; level < 60; level++) {
         schema = record(`R${level}`, { a: schema, b: `R${level - 1}` });
+      }
       expect(failure(() => codec(schema).decode(bytes(''))).reason).toContain('limits.emptyItems');
       expect(
         failure(() => codec(record('R', {}), { writer: schema }).decode(bytes(''))).reason,

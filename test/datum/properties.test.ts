@@ -50,14 +50,16 @@ it('brings bare values back as they were', () => {
 /** The schema with fields dropped, added and reversed, types promoted, and enums cut short. */
 function evolve(json, choose, inUnion = false): any {
   if (Array.isArray(json)) return json.map((branch) => evolve(branch, choose, true)).toReversed();
-  if (typeof json === 'string')
+  if (typeof json === 'string') {
     return (
       (!inUnion && choose() && { int: 'long', float: 'double', string: 'bytes' }[json]) || json
     );
+  }
   if (json.type === 'array') return { ...json, items: evolve(json.items, choose) };
   if (json.type === 'map') return { ...json, values: evolve(json.values, choose) };
-  if (json.type === 'enum')
+  if (json.type === 'enum') {
     return { ...json, symbols: ['Z', ...json.symbols.slice(1)], default: 'Z' };
+  }
   if (json.type !== 'record') return json;
   const kept = json.fields.filter(
     ({ type }) => JSON.stringify(type).includes('"name"') || choose(),
@@ -90,8 +92,9 @@ it("resolves as avsc's resolver does", () => {
           JSON.stringify(json).replaceAll(/"(type|items|values)":"\w+"/g, ''),
         ),
       );
-      for (const codec of backEnds(evolved, { writer: json }))
+      for (const codec of backEnds(evolved, { writer: json })) {
         expect(codec.decode(encoded)).toEqual(reader.fromBuffer(encoded, resolver));
+      }
     },
   );
   fc.assert(property, { seed: 8, numRuns: 200 });

@@ -277,12 +277,15 @@ describe('damage', () => {
           );
           const torn = blocks[whole.length];
           // Nothing in the format tells a cut between blocks from the end of the file.
-          if (length === torn.offset) expect(error).toBeUndefined();
-          else if (length < torn.offset) expect(error.code).toBe('TRUNCATED');
-          else
+          if (length === torn.offset) {
+            expect(error).toBeUndefined();
+          } else if (length < torn.offset) {
+            expect(error.code).toBe('TRUNCATED');
+          } else {
             expect(error.message).toBe(
               `in block ${whole.length + 1}: the file is cut short (at byte ${torn.offset})`,
             );
+          }
         }
       }
     },

@@ -75,6 +75,7 @@ it('generates code in proportion to the schema, however its types and defaults a
     new GenericDatumReader(schema),
     new GenericDatumReader(record('R', {}), { writer: schema }),
   ];
-  for (const { source } of sources)
+  for (const { source } of sources) {
     expect(source!.length).toBeLessThan(10 * JSON.stringify(schema).length);
+  }
 });

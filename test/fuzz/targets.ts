@@ -109,14 +109,16 @@ function schemaSeeds(): Seed[] {
       schema.canonicalForm(),
     );
     // Whatever parses must also plan, with its defaults, and compile.
-    if (input.length % 8 === 1)
+    if (input.length % 8 === 1) {
       outcome(() =>
         Avro.codec(schema, { writer: record('Empty', {}), limits }).decode(Buffer.alloc(0)),
       );
-    if (input.length % 8 === 2)
+    }
+    if (input.length % 8 === 2) {
       outcome(() =>
         Avro.codec(schema, { limits }).encode(Avro.decode(schema, Buffer.alloc(0), { limits })),
       );
+    }
   };
   return types().map((type) => ({ input: JSON.stringify(type), run }));
 }

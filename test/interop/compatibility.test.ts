@@ -23,6 +23,7 @@ it("gives the verdict of Java's SchemaCompatibility on random changes", () => {
       String(Avro.checkCompatibility(reader, [writer]).compatible) !== verdicts[i],
   );
   expect(differing.slice(0, 3).map((pair) => JSON.stringify(pair))).toEqual([]);
-  for (const verdict of ['true', 'false'])
+  for (const verdict of ['true', 'false']) {
     expect(verdicts.filter((found) => found === verdict).length).toBeGreaterThan(500);
+  }
 });

@@ -25,8 +25,9 @@ it('orders bytes as Java does', () => {
       /"name":"f\d"/g,
       (name) => `${name},"order":"${ORDERS[fields++ % ORDERS.length]}"`,
     );
-    if (!text.includes('"map"'))
+    if (!text.includes('"map"')) {
       cases.push([text, [...randomValues(text, 5, { ...options, seed })]]);
+    }
   }
   const lines: string[] = [];
   const orders = cases.flatMap(([text, values]) => {

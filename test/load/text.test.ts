@@ -10,8 +10,9 @@ const latin1 = (text: string) => Buffer.from(text, 'latin1');
 
 async function pieces(bytes: Uint8Array, size: number, options?: TextOptions): Promise<string[]> {
   const found = [];
-  for await (const piece of streamText(Readable.from(inPieces(bytes, size)), options))
+  for await (const piece of streamText(Readable.from(inPieces(bytes, size)), options)) {
     found.push(piece);
+  }
   return found;
 }
 

@@ -44,8 +44,9 @@ describe.each(COMPILERS)('under $name', ({ name, compile, recordsTypes }) => {
     const folder = mkdtempSync(join(inject('app'), 'compiler-'));
     cpSync('test/package/fixtures', folder, { recursive: true });
     if (isStandard) cpSync('test/package/standard-fixtures', folder, { recursive: true });
-    for (const example of examples)
+    for (const example of examples) {
       cpSync(`examples/${example.name}.ts`, join(folder, `${example.name}.ts`));
+    }
     runProgram = compile(folder);
   });
 

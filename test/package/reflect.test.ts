@@ -18,14 +18,16 @@ function project(files: Record<string, unknown>, typescriptAs: string | null = '
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     return join(folder, name);
   };
-  for (const [name, content] of Object.entries(files))
+  for (const [name, content] of Object.entries(files)) {
     writeFileSync(place(name), typeof content === 'string' ? content : JSON.stringify(content));
-  if (typescriptAs)
+  }
+  if (typescriptAs) {
     symlinkSync(
       resolve('node_modules/typescript'),
       place(`node_modules/${typescriptAs}`),
       'junction',
     );
+  }
   const cli = join(inject('app'), 'node_modules/avroclass/dist/cli.js');
   // A global folder may have a TypeScript of its own.
   const env = { ...process.env, NODE_PATH: '' };

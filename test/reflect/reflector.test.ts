@@ -187,11 +187,12 @@ describe('value objects', () => {
       mapper({ type, property }) {
         if (property?.endsWith('Count')) return 'int';
         if (type === Date) return t.logical('timestamp-micros');
-        if (type === Money)
+        if (type === Money) {
           return t.convert(StoredMoney, {
             encode: (money: Money) => ({ ...money }),
             decode: ({ cents }) => new Money(cents),
           });
+        }
         if (type !== Decimal) return undefined;
         return t.convert(t.logical('decimal', { precision: 4, scale: 2 }), {
           encode: String,

@@ -47,8 +47,9 @@ describe.each([
     expect(await registry.register('b', User)).toEqual({ id: 1, guid });
     expect(await registry.register('a', User)).toEqual({ id: 1, guid });
     expect((await registry.register('a', NewerUser)).id).toBe(2);
-    for (const key of [id, guid!.toUpperCase()])
+    for (const key of [id, guid!.toUpperCase()]) {
       expect((await connect().getSchema(key)).toJSON()).toEqual(userSchema());
+    }
     const first = { subject: 'a', version: 1, id, guid, references: [] };
     expect(await connect().getVersion('a', 1)).toMatchObject(first);
     expect(await connect().lookup('a', User)).toMatchObject(first);

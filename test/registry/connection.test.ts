@@ -202,8 +202,9 @@ describe('credentials', () => {
       await rejection(connect({ ...optionsFor(server.url), fetch }).listSubjects()),
     ];
     expect(errors[0].message).toContain('rejected *** in');
-    for (const secret of [SECRET, btoa(`u:${SECRET}`)])
+    for (const secret of [SECRET, btoa(`u:${SECRET}`)]) {
       expect(everythingIn([errors, registry])).not.toContain(secret);
+    }
   });
 
   it.each([

@@ -412,8 +412,9 @@ describe('the synchronous path', () => {
       'SCHEMA_NOT_LOADED',
     );
     await registry.preload('users-value');
-    for (const message of [USER_MESSAGE, '00000000020461620600'])
+    for (const message of [USER_MESSAGE, '00000000020461620600']) {
       expect(registry.decodeSync(bytes(message), User)).toStrictEqual(new User());
+    }
   });
 });
 

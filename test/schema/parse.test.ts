@@ -273,8 +273,9 @@ describe('limits', () => {
       record(`T${i}`, i ? { previous: `T${i - 1}` } : {}),
     );
     const last = parse(chain).branches.at(-1);
-    for (const method of ['toJSON', 'toString', 'canonicalForm'])
+    for (const method of ['toJSON', 'toString', 'canonicalForm']) {
       expect(failure(() => last[method]()).code).toBe('LIMIT_EXCEEDED');
+    }
     expect(failure(() => Avro.codec(last).encode({})).code).toBe('LIMIT_EXCEEDED');
   });
 

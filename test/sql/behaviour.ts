@@ -132,11 +132,12 @@ export function describeBehaviour({ dialect, db, run }: Server) {
         [{ day: { lt: new Date(0) } }, [1]],
         [{ local_at: { gt: '2024-03-10T02:30:00' } }, [2]],
         [{ ok: false }, [2]],
-      ] as const)
+      ] as const) {
         expect(
           await idsOf({ table: 'picks', where, orderBy: 'id' }),
           Object.keys(where)[0],
         ).toEqual(ids);
+      }
     });
 
     it('refuses a condition that would quietly mean something else', async () => {
@@ -148,8 +149,9 @@ export function describeBehaviour({ dialect, db, run }: Server) {
         { day: new Date(1) },
         { local_at: new Date(0) },
         { id: { like: 1 } },
-      ])
+      ]) {
         await rejection(rowsOf({ table: 'picks', where }));
+      }
     });
 
     it('selects, orders and limits', async () => {
@@ -186,8 +188,9 @@ export function describeBehaviour({ dialect, db, run }: Server) {
 
     it('lets no query write', async () => {
       await fill();
-      for (const query of ['DELETE FROM picks', 'SELECT 1; COMMIT; DELETE FROM picks'])
+      for (const query of ['DELETE FROM picks', 'SELECT 1; COMMIT; DELETE FROM picks']) {
         expect((await rejection(rowsOf({ query }))).code).toBe('DATABASE_ERROR');
+      }
       expect(await idsOf('picks')).toHaveLength(3);
     });
   });
@@ -248,8 +251,9 @@ export function describeBehaviour({ dialect, db, run }: Server) {
         role: [t.enum('Role', ['A', 'B'])],
         extra: ['int', { default: 5 }],
       };
-      for (const [name, args] of Object.entries<any>(fields))
+      for (const [name, args] of Object.entries<any>(fields)) {
         (Field as any)(...args)(Person.prototype, name);
+      }
       (Record as any)({ name: 'people' })(Person);
       await table(
         'people',
@@ -324,11 +328,12 @@ export function describeBehaviour({ dialect, db, run }: Server) {
         ['a', 'b'].map((name) => exportRows(db(), 'turns', join(folder, name))),
       );
       expect(results.map(({ count }) => count)).toEqual([1, 1]);
-      for await (const row of readRows(db(), 'turns'))
+      for await (const row of readRows(db(), 'turns')) {
         expect([row, (await rejection(discoverSchema(db(), 'turns'))).code]).toEqual([
           { id: 1 },
           'INVALID_ARGUMENT',
         ]);
+      }
     });
   });
 

@@ -66,8 +66,9 @@ describe('a checkpoint', () => {
     const folder = scratchFolder();
     const [path, output] = [join(folder, 'state.json'), join(folder, 'out')];
     writeFileSync(output, 'old');
-    for (const value of ['1', '2'])
+    for (const value of ['1', '2']) {
       await (await Checkpoint.open(path, source)).advance(output, adding(value));
+    }
     const failing = (staged) =>
       adding('3')(staged).then(() => Promise.reject(new Error('the disk is full')));
     await rejection((await Checkpoint.open(path, source)).advance(output, failing));
@@ -88,8 +89,9 @@ describe('a checkpoint', () => {
     ['with all of the evidence gone', [], undefined],
   ])('settles a run that was killed %s', async (_, files, value) => {
     const folder = scratchFolder();
-    for (const name of files)
+    for (const name of files) {
       (name.endsWith('/') ? mkdirSync : (path) => writeFileSync(path, '12'))(join(folder, name));
+    }
     const path = join(folder, 'state.json');
     const pending = {
       staged: join(folder, 'hidden/out'),

@@ -11,16 +11,18 @@ export async function storedRows(file) {
 
 function stored(schema, value) {
   if (value === null) return null;
-  if (schema.type === 'union')
+  if (schema.type === 'union') {
     return stored(
       schema.branches.find(({ type }) => type !== 'null'),
       value,
     );
+  }
   if (schema.type === 'array') return value.map((item) => stored(schema.items, item));
-  if (schema.type === 'record')
+  if (schema.type === 'record') {
     return Object.fromEntries(
       schema.fields.map(({ name, type }) => [name, stored(type, value[name])]),
     );
+  }
   if (schema.logicalType !== 'decimal') return value instanceof Uint8Array ? hex(value) : value;
   const { scale } = schema.props;
   const integer = BigInt.asIntN(8 * value.length, BigInt(`0x${hex(value)}`));

@@ -33,8 +33,9 @@ function change(json, roll): any {
       type: again(type),
       ...(sometimes(12) ? { name: `${name}x`, aliases: sometimes(3) ? [] : [name] } : { name }),
     }));
-  if (sometimes(4))
+  if (sometimes(4)) {
     fields.push({ name: 'added', type: 'int', ...(sometimes(3) ? {} : { default: 1 }) });
+  }
   const renamed = sometimes(15)
     ? { name: `${json.name}x`, aliases: sometimes(2) ? [] : [json.name] }
     : {};

@@ -99,8 +99,9 @@ describe('random values', () => {
     for (let i = 0; i < 100; i++) nested = array(nested);
     const bush = record('B', Object.fromEntries([...'abcdefghij'].map((k) => [k, array('B')])));
     for (const type of [nested, bush]) {
-      for (const value of many(type, { maxRecursion: 100 }, 5))
+      for (const value of many(type, { maxRecursion: 100 }, 5)) {
         expect(Avro.codec(type).encode(value).length).toBeLessThan(25_000);
+      }
     }
   });
 

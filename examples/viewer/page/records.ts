@@ -139,8 +139,9 @@ export class RecordTable {
       'next-columns': firstColumn + PAGE_COLUMNS >= columnCount,
     };
     // With `disabled`, the button that reaches the end would lose the keyboard's focus.
-    for (const [id, isDisabled] of Object.entries(disabled))
+    for (const [id, isDisabled] of Object.entries(disabled)) {
       byId(id).ariaDisabled = String(isDisabled);
+    }
     byId('columns').hidden = columnCount <= PAGE_COLUMNS;
     if (!page || this.table.ariaBusy === 'true') {
       byId('range').textContent = 'Reading…';

@@ -77,8 +77,9 @@ export class BlockIndex {
       try {
         return yield* reader.blocks();
       } catch (error) {
-        if (damage.length === MOST_DAMAGE)
+        if (damage.length === MOST_DAMAGE) {
           throw new Error('There is more damage; reading stopped.', { cause: error });
+        }
         damage.push(describeError(error));
       }
       // `start` looks for the next sync marker, which is where an intact block may follow.

@@ -10,14 +10,16 @@ const INVISIBLE = /[\p{Cc}\p{Bidi_Control}]/gu;
 /** A value on one line, for the table. Unions are read wrapped, so each value's type is known. */
 export function cellOf(schema: Schema, value: unknown): Cell {
   [schema, value] = unwrap(schema, value);
-  if (value === null || value === '')
+  if (value === null || value === '') {
     return { text: JSON.stringify(value), isCut: false, kind: 'blank' };
+  }
   const isNumber = typeof value === 'number' || typeof value === 'bigint';
-  if (typeof value !== 'string')
+  if (typeof value !== 'string') {
     return {
       ...new Printer(CELL_LENGTH).print(schema, value),
       kind: isNumber ? 'number' : 'other',
     };
+  }
   const isDecimal = schema.type !== 'string' && schema.logicalType?.endsWith('decimal');
   return { ...lineOf(value), kind: isDecimal ? 'number' : 'text' };
 }
@@ -111,12 +113,15 @@ class Printer {
 
 function* membersOf(schema: Schema, value: unknown): Generator<[string, Schema, unknown]> {
   const object = value as Record<string, unknown>;
-  if (schema.type === 'array')
+  if (schema.type === 'array') {
     for (const item of value as unknown[]) yield ['', schema.items, item];
-  if (schema.type === 'map')
+  }
+  if (schema.type === 'map') {
     for (const key in object) yield [`${quote(key)}: `, schema.values, object[key]];
-  if (schema.type === 'record')
+  }
+  if (schema.type === 'record') {
     for (const { name, type } of schema.fields) yield [`${reveal(name)}: `, type, object[name]];
+  }
 }
 
 function unwrap(schema: Schema, value: unknown): [Schema, unknown] {
@@ -132,8 +137,9 @@ function scalarOf(schema: Schema, value: unknown, length: number): string {
     const text = value.toISOString();
     return schema.logicalType === 'date' ? text.slice(0, text.indexOf('T')) : text;
   }
-  if (typeof value === 'string')
+  if (typeof value === 'string') {
     return schema.type === 'string' ? quote(value.slice(0, length)) : reveal(value);
+  }
   if (Object.is(value, -0)) return '-0';
   if (schema.type === 'float') return shortestFloat(value as number);
   return typeof value === 'object' ? JSON.stringify(value) : String(value);

@@ -94,8 +94,9 @@ export class OpenedFile {
 
   async record(index: number): Promise<Excerpt> {
     const [block] = this.index.between(index, index + 1);
-    for await (const value of this.read(block, index, index + 1))
+    for await (const value of this.read(block, index, index + 1)) {
       return outlineOf(this.header.schema, value, DOCUMENT_LENGTH);
+    }
     throw new Error(`The file has no record ${index + 1}.`);
   }
 

@@ -64,10 +64,12 @@ export function define(command: Command, io: Io): void {
 }
 
 async function cat(files: string[], flags: CatFlags, io: Io): Promise<void> {
-  if (flags.format === 'csv' && flags.pretty)
+  if (flags.format === 'csv' && flags.pretty) {
     throw invalidArgument('--pretty is for JSON, not CSV');
-  if (flags.format !== 'csv' && flags.delimiter)
+  }
+  if (flags.format !== 'csv' && flags.delimiter) {
     throw invalidArgument('--delimiter needs --format csv');
+  }
   const readerSchema = await loadSchemaIfGiven(flags.readerSchema, flags, io);
   // On a terminal, the records themselves show the progress.
   const progress = flags.progress && !io.stdout.isTTY;
@@ -77,8 +79,9 @@ async function cat(files: string[], flags: CatFlags, io: Io): Promise<void> {
   for (const file of files) {
     await withContainer(file, flags, io, async (reader) => {
       const { header, row } = printerFor(reader, readerSchema, flags);
-      if (header !== undefined && printedHeader === undefined)
+      if (header !== undefined && printedHeader === undefined) {
         await printLines(io, [(printedHeader = header)]);
+      }
       if (header !== printedHeader) {
         const reason = `its columns are not those of ${nameOf(files[0])}; choose common ones with --fields or --reader-schema`;
         throw new AvroError('INCOMPATIBLE_SCHEMA', reason);

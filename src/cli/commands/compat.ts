@@ -44,13 +44,15 @@ export function define(command: Command, io: Io): void {
     if (flags.format === 'json') {
       const named = problems.map((problem) => ({ old: nameOf(problem.oldIndex), ...problem }));
       await printLines(io, [JSON.stringify({ compatible, level, problems: named }, null, 2)]);
-    } else
+    } else {
       await printLines(io, compatible ? [`compatible (${level})`] : problemLines(problems, nameOf));
-    if (!compatible)
+    }
+    if (!compatible) {
       throw new AvroError(
         'INCOMPATIBLE_SCHEMA',
         `not compatible (${level}): ${plural(problems.length, 'problem')}`,
       );
+    }
   });
   addExamples(command, [
     'compat user.avsc released/user.avsc',

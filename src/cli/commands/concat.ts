@@ -97,8 +97,9 @@ function commonSchema([first, ...others]: Part[], io: Io): Schema {
     throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
   }
   const variant = others.find(({ reader }) => String(reader.schema) !== String(schema));
-  if (variant)
+  if (variant) {
     note(io, `${variant.name}: its schema has other attributes; keeping those of ${first.name}`);
+  }
   return schema;
 }
 

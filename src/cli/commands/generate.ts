@@ -31,17 +31,19 @@ export function define(command: Command, io: Io): void {
 
 async function generate(inputs: string[], flags: GenerateFlags, io: Io): Promise<void> {
   const { out, check, longs, enums, printWidth } = flags;
-  if (out === '-' && check)
+  if (out === '-' && check) {
     throw invalidArgument('--check compares with a folder; name one in --out');
+  }
   const schemas = await loadSchemas(inputs, flags, io);
   const source = generateClasses(schemas, { longs, enums, printWidth });
   if (out === '-') return print(io, source);
 
   const path = join(out, MODULE);
   const existing = await currentText(path);
-  if (existing && !existing.includes(HEADER))
+  if (existing && !existing.includes(HEADER)) {
     throw invalidArgument(
       `${path} was not generated, so it is kept; delete it, or name another folder`,
     );
+  }
   await updateFiles(new Map([[MODULE, source]]), flags, io);
 }

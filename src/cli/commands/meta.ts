@@ -32,8 +32,9 @@ function printAll(metadata: Metadata, io: Io): Promise<void> {
 
 function printValue(metadata: Metadata, key: string, io: Io): Promise<void> {
   const bytes = metadata.get(key);
-  if (!bytes)
+  if (!bytes) {
     throw invalidArgument(`there is no metadata ${show(key)}; use ${listOf([...metadata.keys()])}`);
+  }
   const text = textOf(bytes);
   if (text !== undefined) return printLines(io, [text]);
   checkBinaryOutput(io, 'redirect it, or leave out --key to see it as base64');

@@ -44,16 +44,18 @@ export function define(command: Command, io: Io): void {
 
 async function random(argument: string, flags: Flags, io: Io): Promise<void> {
   const { count, output, seed, maxItems, maxRecursion } = flags;
-  if (output === undefined && (flags.codec ?? flags.level ?? flags.blockSize ?? flags.meta))
+  if (output === undefined && (flags.codec ?? flags.level ?? flags.blockSize ?? flags.meta)) {
     throw invalidArgument('--codec, --level, --block-size and --meta are for a file; add -o');
+  }
   const schema = await loadSchema(argument, flags, io);
   const settings = resolveSettings({ limits: limitsOf(flags) });
   const options = { seed, maxItems, maxRecursion };
   const datums = new RandomDatums({ schema, shape: {} }, settings, options);
   if (output === undefined) return printDatums(datums, schema, settings.limits, flags, io);
   await writeContainer({ schema }, { ...flags, output }, io, async (writer) => {
-    for (let index = 0; index < count; index++)
+    for (let index = 0; index < count; index++) {
       await writer.addWith((encoder) => encoder.writeFixed(datums.next(index)));
+    }
   });
 }
 

@@ -92,34 +92,39 @@ async function reviewAll(
   io: Io,
 ): Promise<Review[]> {
   const reviews: Review[] = [];
-  for (const candidate of await loadCandidates(sources, flags, io))
+  for (const candidate of await loadCandidates(sources, flags, io)) {
     reviews.push(await review(registry, candidate));
+  }
   return reviews;
 }
 
 function refuseIncompatible(reviews: readonly Review[], outcome: string): void {
   const { length } = reviews.filter(({ state }) => state === 'incompatible');
-  if (length > 0)
+  if (length > 0) {
     throw new AvroError('INCOMPATIBLE_CHANGE', `${plural(length, 'schema')} ${outcome}`);
+  }
 }
 
 async function pull(subjects: string[], flags: PullFlags, io: Io): Promise<void> {
   const { out, id, version, check } = flags;
-  if (id !== undefined && (subjects.length > 0 || out !== undefined || version !== undefined))
+  if (id !== undefined && (subjects.length > 0 || out !== undefined || version !== undefined)) {
     throw invalidArgument('--id goes with no subject, --out or --version');
+  }
   if (out === undefined && check) throw invalidArgument('--check needs --out');
-  if (id === undefined && subjects.length !== 1 && (out === undefined || version !== undefined))
+  if (id === undefined && subjects.length !== 1 && (out === undefined || version !== undefined)) {
     throw invalidArgument(
       `name one subject, or ${out === undefined ? 'give --out' : 'leave out --version'}`,
     );
+  }
   const registry = connect(flags);
-  if (out !== undefined)
+  if (out !== undefined) {
     return updateFiles(
       await pulledFiles(registry, subjects, version, io),
       { out, check },
       io,
       isSameJson,
     );
+  }
   const schema =
     id === undefined
       ? (await registry.getVersion(subjects[0], version)).schema
@@ -139,10 +144,11 @@ async function pulledFiles(
   const owners = new Map<string, string>();
   for (const subject of new Set(named.length > 0 ? named : await registry.listSubjects())) {
     const other = owners.get(subject.toLowerCase());
-    if (other)
+    if (other) {
       throw invalidArgument(
         `${show(other)} and ${show(subject)} differ only in case; pull them into separate folders`,
       );
+    }
     try {
       const { schema } = await registry.getVersion(subject, version);
       files.set(fileName(subject), fileText(schema));

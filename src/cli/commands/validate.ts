@@ -101,11 +101,13 @@ class Validator {
   }
 
   private async contents(input: Input, report: ReportProgress): Promise<string> {
-    if (isContainer(input) || /\.avro$/i.test(input.name))
+    if (isContainer(input) || /\.avro$/i.test(input.name)) {
       return plural(await this.container(input, report), 'record');
+    }
     if (this.schema) return plural(await this.records(input, this.schema, report), 'record');
-    if (this.flags.format || /\.(csv|tsv|jsonl|ndjson)$/i.test(input.name))
+    if (this.flags.format || /\.(csv|tsv|jsonl|ndjson)$/i.test(input.name)) {
       throw invalidArgument('give --schema to check its records against');
+    }
     await readSchema(input, this.flags, this.io);
     return 'a schema';
   }

@@ -75,8 +75,9 @@ async function write(
   await writeContainer({ schema }, flags, io, async (writer) => {
     const add = (input: Input): Promise<void> =>
       working(input.name, () => addRecords(input, writer, flags, io));
-    for (const source of sources)
+    for (const source of sources) {
       await (source instanceof Spool ? add(source.second()) : withInput(source, io, add));
+    }
   });
 }
 

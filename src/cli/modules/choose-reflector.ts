@@ -30,7 +30,8 @@ export function chooseReflector(
     const advice = all.length > 0 ? `use ${names}` : 'export one, or leave out --reflector';
     throw invalidArgument(`no Reflector is exported as ${show(wanted)}; ${advice}`);
   }
-  if (new Set(chosen.map(({ value }) => value)).size > 1)
+  if (new Set(chosen.map(({ value }) => value)).size > 1) {
     throw invalidArgument(`several Reflectors are exported; choose ${names} with --reflector`);
+  }
   return (chosen[0]?.value as Reflector | undefined) ?? DEFAULT_REFLECTOR;
 }

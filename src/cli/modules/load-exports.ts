@@ -30,8 +30,9 @@ export async function loadExports(
   for (const [index, module] of modules.entries()) {
     try {
       const namespace = (await importUnbundled(pathToFileURL(paths[index]).href)) as object;
-      for (const [name, value] of membersOf(namespace, new Set()))
+      for (const [name, value] of membersOf(namespace, new Set())) {
         exported.push({ module, name, value });
+      }
     } catch (cause) {
       if (cause instanceof AvroError) throw at(module, cause);
       throw new AvroError('INVALID_MODULE', `cannot run ${module}: ${messageOf(cause)}`, { cause });
@@ -41,8 +42,9 @@ export async function loadExports(
 }
 
 async function pathOf(module: string): Promise<string> {
-  if ((await stat(module)).isDirectory())
+  if ((await stat(module)).isDirectory()) {
     throw invalidArgument(`${module} is a folder; name the files that export the classes`);
+  }
   return realpath(module);
 }
 

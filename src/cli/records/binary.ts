@@ -28,8 +28,9 @@ export async function* readBinary(
       for (; start < bytes.length; start = input.position, count++) {
         input.emptyItems = 0;
         datums.push(read(input));
-        if (input.position === start)
+        if (input.position === start) {
           throw new AvroError('TRAILING_BYTES', 'values of this schema take no bytes');
+        }
       }
     } catch (error) {
       const { code, reason, path, offset: inner = start } = error as AvroError;

@@ -47,8 +47,9 @@ export function cellParser(type: Schema, format: CellFormat): (cell: string | nu
   return (cell) => {
     if (nullable && (cell === null || (cell !== '' && cell === format.null))) return null;
     const text = isText ? cell : cell?.trim();
-    if (text && refusesWords && NULL_LIKE.test(text))
+    if (text && refusesWords && NULL_LIKE.test(text)) {
       throw mismatch('a value or an empty cell', text, `if it means null, add --null '${text}'`);
+    }
     if (text) return parse(text);
     if (mayBeEmpty) return '';
     return nullable ? null : undefined;
@@ -112,8 +113,9 @@ export function numberText(
 ): string {
   let text = cell.replace('−', '-');
   if (decimalMark) {
-    if (GROUPED[decimalMark].test(text))
+    if (GROUPED[decimalMark].test(text)) {
       text = text.replace(decimalMark === '.' ? /[^-\d.]/g : /[^-\d,]/g, '');
+    }
     const hasOtherMark = text.includes(decimalMark === '.' ? ',' : '.');
     text = text.replace(',', '.');
     if (!hasOtherMark && NUMBER.test(text)) return text;
@@ -130,12 +132,13 @@ export function numberText(
 function integerOf(cell: string, format: CellFormat): unknown {
   if (/^-?\d{1,15}$/.test(cell)) return Number(cell);
   const text = numberText(cell, format, true);
-  if (/e/i.test(text))
+  if (/e/i.test(text)) {
     throw mismatch(
       'a whole number',
       cell,
       'a spreadsheet may have rounded it, so write every digit',
     );
+  }
   return new LongNumber(text.replace(/^\+/, ''));
 }
 
@@ -155,12 +158,13 @@ export function isoText(cell: string, { dateOrder }: CellFormat): string {
   let parts = [first, second, third];
   if (first.length < 4) {
     if (third.length < 4) throw mismatch('a date with all four digits of its year', cell);
-    if (!dateOrder)
+    if (!dateOrder) {
       throw mismatch(
         'a date such as "2024-01-31"',
         cell,
         'say which comes first with --date-order dmy or mdy',
       );
+    }
     parts = dateOrder === 'dmy' ? [third, second, first] : [third, first, second];
   }
   const time = rest.replace(/^[T ](?=\d:)/, '$&0').replace(/ UTC$/, 'Z');

@@ -41,8 +41,9 @@ export async function* readCsvRecords(
   noteTitles(table, note);
   const columns = header ? matchHeader(header, known, find, options) : known;
   const converter = new RowConverter(schema, columns, header, { ...options, delimiter }, note);
-  for await (const batch of rows)
+  for await (const batch of rows) {
     yield batch.filter((row) => converter.isRecord(row)).map((row) => converter.convert(row));
+  }
 }
 
 /** Finds a column by its name or alias, and failing that regardless of case, spaces and marks. */
@@ -78,14 +79,16 @@ function matchHeader(
       );
     }
     const earlier = columns.indexOf(column);
-    if (column && earlier < index)
+    if (column && earlier < index) {
       throw invalid(
         `line ${line}: columns ${earlier + 1} and ${index + 1} are both the field ${column.name}`,
       );
+    }
   });
   const missing = absent.find((column) => !mayBeAbsent(column as FieldSchema));
-  if (missing)
+  if (missing) {
     throw invalid(`line ${line}: no column is the field ${missing.name}, which has no default`);
+  }
   return columns;
 }
 
@@ -124,9 +127,11 @@ class RowConverter {
         const value = this.parsers[index]!(
           cells[index] === '' ? this.emptyQuotes(row, column) : cells[index],
         );
-        if (value !== undefined) setOwn(record, column.name, value);
-        else if (column.default === undefined)
+        if (value !== undefined) {
+          setOwn(record, column.name, value);
+        } else if (column.default === undefined) {
           throw invalid('the cell is empty, and has no default');
+        }
       } catch (error) {
         const path = joinPath(rootPath(schema), [`.${column.name}`]);
         return { line, error: locate(error, 'INVALID_CSV', { path }) };
@@ -149,8 +154,9 @@ class RowConverter {
 }
 
 export function noteTitles({ titles, delimiter }: CsvTable, note: (text: string) => void): void {
-  for (const { line, cells } of titles)
+  for (const { line, cells } of titles) {
     note(`line ${line}: skipped ${show(cells.filter(Boolean).join(delimiter))} above the header`);
+  }
 }
 
 /** Whether a row is empty, as spreadsheets save them, rather than a row of empty strings. */

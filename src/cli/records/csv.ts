@@ -182,10 +182,11 @@ class RowParser {
         continue;
       }
       const quoted = quoteCell(cell);
-      if (!raw.startsWith(quoted, position))
+      if (!raw.startsWith(quoted, position)) {
         return this.fail(
           `text follows the closing quote in ${show(cell)}; double a quote that is inside a cell`,
         );
+      }
       cells.push(this.options.formulaGuard === false ? cell : withoutFormulaGuard(cell));
       position += quoted.length + 1;
       lineEnds += countLineEnds(cell);

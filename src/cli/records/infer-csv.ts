@@ -59,8 +59,9 @@ export class CsvInference {
     const { header, delimiter } = table;
     this.format.delimiter = delimiter;
     if (notesTitles) noteTitles(table, note);
-    if (header?.cells.some((cell) => this.isValue(cell?.trim() ?? '')))
+    if (header?.cells.some((cell) => this.isValue(cell?.trim() ?? ''))) {
       note(`line ${header.line}: the header looks like data; if it is, add --no-header`);
+    }
     let addRow = header && this.startTable(header.cells, header);
     for await (const batch of table.rows) {
       const rows = batch.filter((row) => !isSpareRow(row, header));
@@ -104,9 +105,11 @@ export class CsvInference {
     const [, , advise] =
       AMBIGUOUS.find(([form, option]) => this.options[option] === undefined && form.test(cell)) ??
       [];
-    if (!advise) this.doubts.set(name, null);
-    else if (!this.doubts.has(name))
+    if (!advise) {
+      this.doubts.set(name, null);
+    } else if (!this.doubts.has(name)) {
       this.doubts.set(name, `${show(cell)} on line ${line}; ${advise(cell)}`);
+    }
   }
 
   private isValue(cell: string): boolean {

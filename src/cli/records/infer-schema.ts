@@ -23,8 +23,9 @@ export function addInferFlags(command: Command): void {
     new Option('--name <name>', 'of the record, with any namespace (default: Row)'),
     new Option('--no-logical-types', 'leave dates, timestamps and UUIDs as strings'),
   ];
-  for (const option of options)
+  for (const option of options) {
     command.addOption(option.conflicts('schema').helpGroup('Inference:'));
+  }
 }
 
 /** Reads inputs to their end, and gives the schema under which `readDatums` takes them all. */
@@ -39,23 +40,27 @@ export class Inference {
     private readonly isReadAgain = false,
   ) {
     checkInferOptions({ name: flags.name });
-    if (flags.raw)
+    if (flags.raw) {
       throw invalidArgument('--raw needs --schema; to infer text, use --no-logical-types');
-    if (flags.format === 'avro-json' || flags.format === 'binary')
+    }
+    if (flags.format === 'avro-json' || flags.format === 'binary') {
       throw invalidArgument(
         `no schema can be inferred from ${flags.format}; give one with --schema`,
       );
+    }
   }
 
   add(input: Input): Promise<void> {
     return working(input.name, () =>
       withProgress(input.name, this.flags, this.io, async (report) => {
         const isCsv = formatOf(input, this.flags) === 'csv';
-        if (isCsv ? this.json : this.csv)
+        if (isCsv ? this.json : this.csv) {
           throw invalidArgument('one schema cannot be inferred from both JSON and CSV');
+        }
         let records = 0;
-        for await (const count of isCsv ? this.addCsv(input) : this.addJson(input))
+        for await (const count of isCsv ? this.addCsv(input) : this.addJson(input)) {
           report({ records: (records += count), position: input.position, size: input.size });
+        }
       }),
     );
   }
@@ -80,8 +85,9 @@ export class Inference {
         try {
           if (error) throw samples.isEmpty ? withCsvAdvice(error, this.flags) : error;
           // Under a schema of arrays, the array around the records would be read as one of them.
-          if (Array.isArray(value))
+          if (Array.isArray(value)) {
             throw new AvroError('INVALID_VALUE', 'a record that is an array needs --schema');
+          }
           samples.add(value);
         } catch (failure) {
           throw at(`line ${line}`, failure);

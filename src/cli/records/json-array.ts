@@ -36,20 +36,24 @@ class ArraySplitter {
         this.line++;
         // No string has a line end, so a missing quote does not swallow the file.
         this.isInString = this.isEscaped = this.isInComment = false;
-      } else if (this.isInComment || (followsSlash && character === '/')) this.isInComment = true;
-      else if (this.isInString) {
+      } else if (this.isInComment || (followsSlash && character === '/')) {
+        this.isInComment = true;
+      } else if (this.isInString) {
         this.isInString = this.isEscaped || character !== '"';
         this.isEscaped = !this.isEscaped && character === '\\';
-      } else if (character === ' ' || character === '\t' || character === '\r') continue;
-      else if (this.place !== 'inside') this.open(character);
-      else if (this.depth === 0 && (character === ',' || character === ']')) {
-        if (this.itemLine !== undefined)
+      } else if (character === ' ' || character === '\t' || character === '\r') {
+        continue;
+      } else if (this.place !== 'inside') {
+        this.open(character);
+      } else if (this.depth === 0 && (character === ',' || character === ']')) {
+        if (this.itemLine !== undefined) {
           records.push(parseRecord(this.item + piece.slice(start, index), this.itemLine));
-        else if (character === ',' || this.hasItems)
+        } else if (character === ',' || this.hasItems) {
           records.push({
             line: this.line,
             error: invalid(`expected a value before "${character}"`),
           });
+        }
         [this.item, this.itemLine, this.hasItems] = ['', undefined, true];
         if (character === ']') this.place = 'after';
       } else {
@@ -64,8 +68,9 @@ class ArraySplitter {
   }
 
   end(): void {
-    if (this.place !== 'after')
+    if (this.place !== 'after') {
       throw invalid('the text ends inside the array', this.itemLine ?? this.line);
+    }
   }
 
   private open(character: string): void {

@@ -78,10 +78,11 @@ export function addCsvFlags(command: Command): void {
 }
 
 export function formatOf(input: Input, flags: RecordFlags): Format {
-  if (isContainer(input))
+  if (isContainer(input)) {
     throw invalidArgument(
       'it is already a container file; use `avroclass rewrite` or `avroclass concat`, or `avroclass cat` for JSON or CSV',
     );
+  }
   return flags.format ?? (/\.[ct]sv$/i.test(input.name) ? 'csv' : 'json');
 }
 

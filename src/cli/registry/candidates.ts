@@ -51,15 +51,17 @@ export async function loadCandidates(
   io: Io,
 ): Promise<Candidate[]> {
   const { subject: stated, topic, key = false, strategy = 'topic' } = flags;
-  if (stated === undefined && !topic && strategy !== 'record')
+  if (stated === undefined && !topic && strategy !== 'record') {
     throw invalidArgument(
       'say where the schemas belong, with --topic, --subject or --strategy record',
     );
+  }
   const isModule = (source: string): boolean =>
     MODULE_ARGUMENT.test(source) && !isInlineSchema(source);
   const schemas = await classSchemas(sources.filter(isModule), flags, io);
-  for (const source of sources)
+  for (const source of sources) {
     if (!isModule(source)) schemas.push(await loadSchema(source, flags, io));
+  }
 
   const bySubject = new Map<string, Schema>();
   for (const schema of schemas) {
@@ -88,8 +90,9 @@ async function classSchemas(
   const schemas: Schema[] = [];
   for (const [module, name] of picks) {
     const own = exported.filter((one) => one.module === module);
-    for (const { value } of pickClasses(own, module, name))
+    for (const { value } of pickClasses(own, module, name)) {
       schemas.push(await working(module, () => reflector.parse(value as object)));
+    }
   }
   return schemas;
 }

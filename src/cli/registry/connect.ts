@@ -46,8 +46,9 @@ export function connect(flags: ConnectionFlags): SchemaRegistry {
 
 /** CI systems set a secret that is missing to empty text. */
 function authOf({ user, token }: ConnectionFlags): RegistryAuth | undefined {
-  if (user && token)
+  if (user && token) {
     throw invalidArgument('give --user or --token, not both; check the environment too');
+  }
   if (!user) return token ? { token } : undefined;
   const [username, password] = splitAtColon(user, '--user takes name:password');
   return { username, password };

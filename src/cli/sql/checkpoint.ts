@@ -63,8 +63,9 @@ export class Checkpoint {
     return attempt(`write ${target}`, async () => {
       const existing = await statIfAny(fs, target);
       const output = existing ? await fs.realpath(target) : resolve(target);
-      if ((existing && !existing.isFile()) || output === resolve(this.path))
+      if ((existing && !existing.isFile()) || output === resolve(this.path)) {
         throw invalidArgument('with --checkpoint, give -o a regular file of its own');
+      }
       const staged = join(await this.stagingFolder(dirname(output)), basename(output));
       // Replacing the file would lose rows that the checkpoint counts as done.
       const append = existing !== undefined && this.after !== undefined;
@@ -72,9 +73,11 @@ export class Checkpoint {
         if (append) await fs.copyFile(output, staged, fs.constants.COPYFILE_FICLONE);
         const { count, after } = await write(staged, append);
         if (existing) await fs.chmod(staged, existing.mode);
-        if (count > 0)
+        if (count > 0) {
           await this.publish({ staged, output, size: (await fs.stat(staged)).size, after: after! });
-        else if (!append) await this.publishEmpty(staged, output);
+        } else if (!append) {
+          await this.publishEmpty(staged, output);
+        }
       } finally {
         // While the checkpoint is undecided, the folder is the evidence.
         if (!this.isPending) await fs.rm(dirname(staged), { recursive: true, force: true });
@@ -119,8 +122,9 @@ export class Checkpoint {
   }
 
   private async save(pending?: Pending): Promise<void> {
-    if ((await readIfAny(this.path)) !== this.text)
+    if ((await readIfAny(this.path)) !== this.text) {
       throw this.invalid('another run has changed it; run one at a time');
+    }
     const { source, after } = this;
     const text = `${JSON.stringify({ format: FORMAT, version: VERSION, source, after, pending }, null, 2)}\n`;
     const sink = await createPathSink(this.path, true);
@@ -138,9 +142,11 @@ export class Checkpoint {
   /** A new folder for this run, in place of those that killed runs have left. */
   private async stagingFolder(parent: string): Promise<string> {
     const prefix = `.avroclass-${createHash('sha256').update(resolve(this.path)).digest('hex').slice(0, 12)}-`;
-    for (const name of await fs.readdir(parent))
-      if (name.startsWith(prefix))
+    for (const name of await fs.readdir(parent)) {
+      if (name.startsWith(prefix)) {
         await fs.rm(join(parent, name), { recursive: true, force: true });
+      }
+    }
     return fs.mkdtemp(join(parent, prefix));
   }
 
@@ -151,19 +157,22 @@ export class Checkpoint {
     } catch {
       // It is refused below.
     }
-    if (!isPlainObject(json) || json.format !== FORMAT)
+    if (!isPlainObject(json) || json.format !== FORMAT) {
       throw this.invalid('it is not a checkpoint; give another path');
-    if (json.version !== VERSION)
+    }
+    if (json.version !== VERSION) {
       throw this.invalid(
         `it has version ${show(json.version)}, and this avroclass reads ${VERSION}; upgrade avroclass`,
       );
+    }
     const { source, after, pending } = json;
     if (
       !isPlainObject(source) ||
       (after !== undefined && !isPosition(after)) ||
       (pending !== undefined && !isPending(pending))
-    )
+    ) {
       throw this.invalid('it is damaged; restore it, or delete it to start afresh');
+    }
     const differing = Object.keys({ ...source, ...this.source }).find(
       (key) => !jsonEquals(source[key], this.source[key]),
     );

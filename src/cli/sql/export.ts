@@ -76,12 +76,14 @@ export function defineExport(command: Command, io: Io): void {
 
 async function run(flags: Flags, io: Io): Promise<void> {
   const { output, codec, level, blockSize, meta, delimiter, checkpoint } = flags;
-  if ((flags.cursor === undefined) !== (checkpoint === undefined))
+  if ((flags.cursor === undefined) !== (checkpoint === undefined)) {
     throw invalidArgument('--cursor and --checkpoint go together');
-  if (output === '-' && (flags.all || checkpoint !== undefined))
+  }
+  if (output === '-' && (flags.all || checkpoint !== undefined)) {
     throw invalidArgument(
       `give -o ${flags.all ? 'a folder, with --all' : 'a file, with --checkpoint'}`,
     );
+  }
   const format = formatOf(flags.all ? undefined : output, flags);
   if (output === '-' && format === 'avro') checkBinaryOutput(io, 'redirect it, or give -o a file');
   const source = flags.all ? undefined : await fullSource(flags, io);
@@ -111,8 +113,9 @@ async function run(flags: Flags, io: Io): Promise<void> {
 
 async function fullSource(flags: Flags, io: Io): Promise<Source> {
   const { schema, where, limit, cursor, key } = flags;
-  if ((flags.table ?? flags.query ?? schema) === undefined)
+  if ((flags.table ?? flags.query ?? schema) === undefined) {
     throw invalidArgument('give --table, --query or --all');
+  }
   const orderBy = flags.orderBy?.map((term) => {
     const [, name = term, direction = 'asc'] = /^(.+?)\s+(asc|desc)$/is.exec(term) ?? [];
     return { [name]: direction.toLowerCase() as 'asc' | 'desc' };

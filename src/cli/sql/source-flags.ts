@@ -72,8 +72,9 @@ export function tablesOf({ dbSchema, type = {} }: SourceFlags): TablesOptions {
   const overrides = {};
   for (const [name, typeName] of Object.entries(type)) {
     const dot = name.lastIndexOf('.');
-    if (dot < 1)
+    if (dot < 1) {
       throw invalidArgument(`with --all, name the table too: --type TABLE.${name}=${typeName}`);
+    }
     const table = name.slice(0, dot);
     setOwn(overrides, table, {
       ...(getOwn(overrides, table) as object),
@@ -116,12 +117,14 @@ export function parsePair(
 export function parseCondition(text: string, earlier: Where = {}): Where {
   const [, name, operator, value, nullTest] =
     /^\s*(.+?)(?:\s*(<=|>=|<>|!=|[<>=])\s*(.*)|\s+(is null|is not null)\s*)$/is.exec(text) ?? [];
-  if (!name)
+  if (!name) {
     throw new InvalidArgumentError('Give a condition such as "id>=100" or "email is not null".');
+  }
   const comparison = nullTest ? (/not/i.test(nullTest) ? 'ne' : 'eq') : COMPARISONS[operator];
   const others = (getOwn(earlier, name) ?? {}) as Comparisons;
-  if (comparison in others)
+  if (comparison in others) {
     throw new InvalidArgumentError('The column has this comparison already; use --query.');
+  }
   // People quote text as they would in SQL.
   const unquoted = /^'((?:[^']|'')*)'$/.exec(value ?? '')?.[1].replaceAll("''", "'");
   return { ...earlier, [name]: { ...others, [comparison]: unquoted ?? value ?? null } };

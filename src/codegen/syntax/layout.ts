@@ -49,8 +49,9 @@ export class Layout {
     after: string,
   ): string | undefined {
     const [others, last] = [node.items.slice(0, -1), node.items.at(-1)!];
-    if (typeof last === 'string' || last.kind === 'call' || last.items.length === 0)
+    if (typeof last === 'string' || last.kind === 'call' || last.items.length === 0) {
       return undefined;
+    }
     const isAlike = (others.at(-1) as Compound | undefined)?.kind === last.kind;
     if (isAlike || composesFunctions(node) || others.some(mustBreak)) return undefined;
     const head = before + opening(node) + others.map((other) => `${flat(other)}, `).join('');
@@ -65,12 +66,14 @@ export class Layout {
   }
 
   private items(margin: string, node: Compound): string[] {
-    if (node.kind === 'object')
+    if (node.kind === 'object') {
       return node.items.map((item, index) =>
         this.assignment(margin, `${node.keys[index]}:`, item, ','),
       );
-    if (node.kind === 'call' || !node.items.every(isNumber))
+    }
+    if (node.kind === 'call' || !node.items.every(isNumber)) {
       return node.items.map((item) => this.expression(margin, '', item, ','));
+    }
     const numbers = node.items.map((item) => `${flat(item)},`);
     return fill(numbers, this.width - margin.length).map((line) => margin + line);
   }
@@ -80,8 +83,9 @@ export class Layout {
 export function flat(node: Expression): string {
   if (typeof node === 'string') return node;
   const items = node.items.map(flat);
-  if (node.kind !== 'object' || items.length === 0)
+  if (node.kind !== 'object' || items.length === 0) {
     return opening(node) + items.join(', ') + closing(node);
+  }
   return `{ ${items.map((item, index) => `${node.keys[index]}: ${item}`).join(', ')} }`;
 }
 

@@ -48,8 +48,9 @@ function typeLines(
   if (typeof type === 'string' || layout.fits(line)) return line;
   const inside = margin + INDENT;
   if (type.kind === 'union') {
-    if (isNullableName(type))
+    if (isNullableName(type)) {
       return typeLines(layout, margin, before, type.members[0], ` | null${after}`);
+    }
     return `${margin}${before.trimEnd()}\n${memberLines(layout, inside, type, after)}`;
   }
   const { inner } = type;
@@ -64,8 +65,9 @@ function typeLines(
 
 /** A type that starts a line. A union that is too long has a line for each member. */
 function memberLines(layout: Layout, margin: string, type: TypeSyntax, after: string): string {
-  if (!isUnion(type) || isNullableName(type) || layout.fits(margin + flatType(type) + after))
+  if (!isUnion(type) || isNullableName(type) || layout.fits(margin + flatType(type) + after)) {
     return typeLines(layout, margin, '', type, after);
+  }
   return type.members
     .map((member, index) => {
       const end = index === type.members.length - 1 ? after : '';

@@ -14,9 +14,11 @@ export function readNumberArray(input: BinaryDecoder, size: 4 | 8): number[] {
   for (let length = 0; count > 0; count = input.readBlockCount(size)) {
     const start = input.position;
     input.skip(count * size);
-    if (size === 8)
+    if (size === 8) {
       for (let i = 0; i < count; i++) array[length++] = view.getFloat64(start + 8 * i, true);
-    else for (let i = 0; i < count; i++) array[length++] = view.getFloat32(start + 4 * i, true);
+    } else {
+      for (let i = 0; i < count; i++) array[length++] = view.getFloat32(start + 4 * i, true);
+    }
   }
   return array;
 }

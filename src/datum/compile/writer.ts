@@ -139,8 +139,9 @@ class WriteCompiler {
   private record(binding: RecordBinding): string {
     const { program } = this;
     const custom = binding.class?.custom;
-    if (custom)
+    if (custom) {
       return program.constant('writeCustom', customWriter(binding, custom, this.settings));
+    }
     return program.define(binding, 'writeRecord', (name) => {
       const fields = binding.fields.map((field) => this.field(field));
       const usualClass = program.constant('Class', binding.class?.type ?? Object);

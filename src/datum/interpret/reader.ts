@@ -146,8 +146,9 @@ class ReadInterpreter {
       const values = new Array<unknown>(binding.fields.length + 1);
       let index = 0;
       try {
-        for (; index < readers.length; index++)
+        for (; index < readers.length; index++) {
           values[places[index]] = readers[index](input, depth + 1);
+        }
       } catch (error) {
         const step = steps[index];
         throw within(error, `.${'skip' in step ? step.name : step.field.property}`);
@@ -155,8 +156,9 @@ class ReadInterpreter {
       return build(values);
     };
     this.records.set(plan, read);
-    for (const step of steps)
+    for (const step of steps) {
       readers.push('skip' in step ? this.skippers.of(step.skip) : this.reader(step.plan));
+    }
     return read;
   }
 }

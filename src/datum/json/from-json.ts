@@ -55,10 +55,12 @@ const encodedDefaults = new WeakMap<FieldSchema, Uint8Array | null>();
 export function absentBytes(field: FieldSchema): Uint8Array {
   const known = encodedDefaults.get(field);
   if (known) return known;
-  if (known === null)
+  if (known === null) {
     throw new AvroError('INVALID_SCHEMA', `the default of ${show(field.name)} contains itself`);
-  if (!mayBeAbsent(field))
+  }
+  if (!mayBeAbsent(field)) {
     throw new AvroError('INVALID_VALUE', 'the field is missing, and has no default');
+  }
   encodedDefaults.set(field, null);
   try {
     const output = new BinaryEncoder();
@@ -157,13 +159,17 @@ class JsonWriter {
     const { dialect } = this.input;
     const { branches } = schema;
     let index: number;
-    if (json === null) index = branches.findIndex(({ type }) => type === 'null');
-    else if (dialect === 'avro') [index, json] = unwrap(schema, json);
-    else if (dialect === 'default')
+    if (json === null) {
+      index = branches.findIndex(({ type }) => type === 'null');
+    } else if (dialect === 'avro') {
+      [index, json] = unwrap(schema, json);
+    } else if (dialect === 'default') {
       index = branches.findIndex((branch) =>
         (this.defaults ??= new DefaultChecker()).isValid(branch, json),
       );
-    else index = this.bareBranch(schema, json, depth);
+    } else {
+      index = this.bareBranch(schema, json, depth);
+    }
     if (index < 0) throw noBranch(schema, json);
     this.output.writeInt(index);
     this.write(branches[index], json, depth);
@@ -247,11 +253,12 @@ function unwrap(schema: UnionSchema, json: unknown): [number, unknown] {
   }
   const [[name, value]] = entries;
   const alike = names.includes(name) ? [name] : names.filter((full) => shortName(full) === name);
-  if (alike.length !== 1)
+  if (alike.length !== 1) {
     throw new AvroError(
       'INVALID_VALUE',
       `the union has no branch ${show(name)}; use ${listOf(names)}`,
     );
+  }
   return [names.indexOf(alike[0]), value];
 }
 

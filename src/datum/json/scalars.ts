@@ -28,8 +28,9 @@ function rawValue(schema: PrimitiveSchema | FixedSchema, json: unknown, dialect:
       json instanceof LongNumber ? json.text : typeof json === 'number' ? String(json) : json;
     return logical.conversion(schema).toRaw(text);
   }
-  if (logical)
+  if (logical) {
     return logical.fromPlainJson?.(json) ?? logical.conversion(schema).toRaw(numberOf(json));
+  }
   switch (schema.type) {
     case 'int':
     case 'long':
@@ -69,14 +70,16 @@ export function fromBase64(json: unknown): Uint8Array {
 }
 
 function fromByteText(json: unknown): Uint8Array {
-  if (!isByteText(json))
+  if (!isByteText(json)) {
     throw mismatch('bytes as text with characters from U+0000 to U+00FF', json);
+  }
   return encodeLatin1(json);
 }
 
 function symbolIndex(schema: EnumSchema, json: unknown): number {
   const index = symbolIndexes(schema).get(json);
-  if (index === undefined)
+  if (index === undefined) {
     throw mismatch(`${schema.fullName} (${listOf(schema.symbols.map(show))})`, numberOf(json));
+  }
   return index;
 }

@@ -125,8 +125,9 @@ export class JsonPrinters {
       let text = '{';
       let index = 0;
       try {
-        for (; index < keys.length; index++)
+        for (; index < keys.length; index++) {
           text += keys[index] + printers[index](input, depth + 1);
+        }
       } catch (error) {
         throw within(error, `.${schema.fields[index].name}`);
       }

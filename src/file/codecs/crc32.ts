@@ -20,7 +20,8 @@ function crc32ByTable(bytes: Uint8Array): number {
 
 function remainderOf(byte: number): number {
   let remainder = byte;
-  for (let bit = 0; bit < 8; bit++)
+  for (let bit = 0; bit < 8; bit++) {
     remainder = (remainder >>> 1) ^ (remainder & 1 ? POLYNOMIAL : 0);
+  }
   return remainder;
 }

@@ -64,8 +64,9 @@ function isExcluded(storage: Storage, owner: AnyClass, property: string): boolea
   if (
     storage.getStrategy(owner) === 'excludeAll' &&
     !storage.getExposedProperties(owner, outward).includes(property)
-  )
+  ) {
     return true;
+  }
   return lineage(owner).some(
     (type) =>
       typeof Object.getOwnPropertyDescriptor(type.prototype, property)?.value === 'function',

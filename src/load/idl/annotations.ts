@@ -28,8 +28,9 @@ export class Annotations {
       const value = parseValue(tokens);
       tokens.expect(')');
       const earlier = this.values.get(name);
-      if (earlier && !jsonEquals(earlier.value, value))
+      if (earlier && !jsonEquals(earlier.value, value)) {
         tokens.complain(offset, `@${name} is given twice; remove one`);
+      }
       this.values.set(name, { value, offset });
     }
   }
@@ -69,8 +70,9 @@ export class Annotations {
         this.tokens.fail(offset, `@${name} is reserved here; ${fix}`);
       }
       const own = getOwn(json, name);
-      if (own !== undefined && !jsonEquals(own, value))
+      if (own !== undefined && !jsonEquals(own, value)) {
         this.tokens.fail(offset, `the type sets ${name} itself; annotate its underlying type`);
+      }
       setOwn(json, name, value);
     }
     return json;

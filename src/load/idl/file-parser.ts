@@ -112,8 +112,9 @@ class FileParser {
   /** Takes the keyword of a statement that has no annotations. */
   private takePlain(keyword: string, { annotations }: Preamble): boolean {
     const annotated = annotations.offsetOf();
-    if (annotated !== undefined && this.tokens.at(keyword))
+    if (annotated !== undefined && this.tokens.at(keyword)) {
       this.tokens.fail(annotated, `"${keyword}" cannot be annotated`);
+    }
     return this.tokens.take(keyword);
   }
 
@@ -142,8 +143,9 @@ class FileParser {
     const { offset } = tokens.current;
     const fullName = this.fullName(`the ${type}'s name`, annotations);
     const name = shortName(fullName);
-    if (isPrimitiveName(name) || LOGICAL_KEYWORDS.has(name))
+    if (isPrimitiveName(name) || LOGICAL_KEYWORDS.has(name)) {
       tokens.fail(offset, `"${name}" is a built-in type; choose another name`);
+    }
     const json: Attributes = {
       type,
       name,
@@ -173,8 +175,9 @@ class FileParser {
     tokens.expect('{');
     const symbols = tokens.list('}', () => {
       const annotated = new Annotations(tokens).offsetOf();
-      if (annotated !== undefined)
+      if (annotated !== undefined) {
         tokens.warn(annotated, 'a symbol cannot keep annotations, so they are ignored');
+      }
       offsets.push(tokens.current.offset);
       return tokens.identifier('a symbol');
     });
@@ -213,8 +216,9 @@ class FileParser {
     const json = annotations.copyTo({ doc }, 'message');
     json.request = this.parameters();
     json.response = response.json;
-    if (tokens.take('throws')) json.errors = this.errors();
-    else if (tokens.take('oneway')) {
+    if (tokens.take('throws')) {
+      json.errors = this.errors();
+    } else if (tokens.take('oneway')) {
       const { type = response.json } = Object(response.json) as Attributes;
       if (type !== 'null') tokens.fail(response.offset, 'a oneway message must return void');
       json['one-way'] = true;
@@ -258,8 +262,9 @@ class FileParser {
   private checkName(dotted: string, offset: number): string {
     const invalid = dotted.split('.').find((part) => !isValidIdlName(part));
     const rule = 'use letters, digits and underscores, and do not start with a digit';
-    if (invalid !== undefined && this.tokens.settings.strict)
+    if (invalid !== undefined && this.tokens.settings.strict) {
       this.tokens.fail(offset, `${show(invalid)} is not a valid name; ${rule}`);
+    }
     return dotted;
   }
 

@@ -21,8 +21,9 @@ const HEX_FLOAT = /^([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?p([+-]?\d+
 
 export function parseValue(tokens: Tokens, depth = 0): Json {
   const { kind, text, offset } = tokens.current;
-  if (depth > MAX_DEPTH)
+  if (depth > MAX_DEPTH) {
     tokens.fail(offset, `the value is nested more than ${MAX_DEPTH} deep`, 'LIMIT_EXCEEDED');
+  }
   if (kind === 'string') return parseString(tokens, 'a value');
   if (kind === 'number') return numberOf(tokens.next(), tokens);
   if (WORDS.has(text)) return WORDS.get(tokens.next().text)!;

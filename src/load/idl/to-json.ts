@@ -85,7 +85,8 @@ function plain(value: unknown): unknown {
   if (isArray(value)) return value.map(plain);
   if (!isPlainObject(value)) return value;
   const copy = {};
-  for (const key of Object.keys(value))
+  for (const key of Object.keys(value)) {
     if (value[key] !== undefined) setOwn(copy, key, plain(value[key]));
+  }
   return copy;
 }

@@ -166,8 +166,9 @@ export class Tokens {
     let end = start + 1;
     for (; text[end] !== '"'; end++) {
       if (text[end] === '\\') end++;
-      if (end >= text.length || text[end] === '\n' || text[end] === '\r')
+      if (end >= text.length || text[end] === '\n' || text[end] === '\r') {
         this.fail(start, 'this string does not end on its line; close it with "');
+      }
     }
     this.position = end + 1;
     return text.slice(start, end + 1);

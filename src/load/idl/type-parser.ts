@@ -36,12 +36,15 @@ export class TypeParser {
     const { text: keyword, offset } = tokens.current;
     const name = tokens.identifier('a type');
     const order = annotations.offsetOf('order');
-    if (order !== undefined)
+    if (order !== undefined) {
       tokens.warn(order, "@order has no effect on a type; put it before the field's name");
-    if (keyword === 'union' && tokens.take('{'))
+    }
+    if (keyword === 'union' && tokens.take('{')) {
       return this.complex(offset, () => this.union(annotations, offset));
-    if ((keyword === 'array' || keyword === 'map') && tokens.take('<'))
+    }
+    if ((keyword === 'array' || keyword === 'map') && tokens.take('<')) {
       return this.complex(offset, () => annotations.copyTo(this.collection(keyword), 'type'));
+    }
     const builtIn = this.builtIn(keyword, offset);
     const annotated = annotations.offsetOf();
     if (!builtIn && annotated !== undefined) {
@@ -95,16 +98,18 @@ export class TypeParser {
     const precision = parseCount(tokens, 'the number of digits');
     const scale = tokens.take(',') ? parseCount(tokens, 'the digits after the point') : 0;
     tokens.expect(')');
-    if (precision < 1 || scale > precision)
+    if (precision < 1 || scale > precision) {
       tokens.fail(offset, "a decimal's precision must be at least 1, and at least its scale");
+    }
     return { type: 'bytes', logicalType: 'decimal', precision, scale };
   }
 
   private complex(offset: number, parse: () => unknown): WrittenType {
     const { tokens } = this;
     const { schemaDepth } = tokens.settings.limits;
-    if (++this.depth > schemaDepth)
+    if (++this.depth > schemaDepth) {
       tokens.fail(offset, limitExceeded('schemaDepth', schemaDepth).reason, 'LIMIT_EXCEEDED');
+    }
     const json = parse();
     this.depth--;
     if (tokens.at('?')) {

@@ -48,8 +48,9 @@ export class PlainReader {
   constructor(private readonly options: TransformerOptions) {}
 
   read(binding: Binding, json: unknown): unknown {
-    if (typeof json === 'object' && json !== null && !isArray(json) && !isPlainObject(json))
+    if (typeof json === 'object' && json !== null && !isArray(json) && !isPlainObject(json)) {
       return checked(binding, json);
+    }
     switch (binding.kind) {
       case 'converted':
         return this.converted(binding, json);
@@ -139,11 +140,12 @@ export class PlainReader {
   /** The branches for an object that leave the fewest of its keys over, and then lack the fewest. */
   closest({ branches }: UnionBinding, json: Record<string, unknown>): number[] {
     const distances = branches.map((branch) => {
-      if (branch.kind !== 'record')
+      if (branch.kind !== 'record') {
         return ['map', 'record'].includes(branch.schema.type) ||
           branch.schema.logicalType === 'duration'
           ? 0
           : Infinity;
+      }
       const plain = branch.class && plainClassOf(branch);
       const values = plain ? this.trial(() => applyFromPlain(plain, json, this.options)) : json;
       if (values instanceof Error) return Number.MAX_VALUE;
@@ -207,19 +209,22 @@ export class PlainReader {
       inside(`.${member.property}`, () => {
         if (given !== undefined) return setField(instance, target, this.member(member, given));
         const initial = getField(instance, target);
-        if (initial === undefined)
+        if (initial === undefined) {
           this.fillIn(plain, member, (value) => setField(instance, target, value));
-        else if (hasOtherKeys && 'field' in member) checkValue(member.field.binding, initial);
+        } else if (hasOtherKeys && 'field' in member) {
+          checkValue(member.field.binding, initial);
+        }
       });
     }
     return creation.by === 'fromValues' ? creation.create(instance) : instance;
   }
 
   private member(member: PlainMember, json: unknown): unknown {
-    if ('field' in member)
+    if ('field' in member) {
       return member.field.optional && json === null
         ? undefined
         : this.read(member.field.binding, json);
+    }
     if (isPlainObject(json)) return this.instance(member.inner, json);
     if (json instanceof member.inner.type) return json;
     throw mismatch(`an object for ${member.inner.type.name}`, json);
@@ -285,8 +290,9 @@ function scalar(binding: Binding, json: unknown): unknown {
       const longs = binding.kind === 'primitive' ? binding.longs : undefined;
       const value =
         longs === 'bigint' || (!longs && typeof json !== 'number') ? long : narrowInteger(long);
-      if (longs === 'number' && typeof value === 'bigint')
+      if (longs === 'number' && typeof value === 'bigint') {
         throw mismatch('a long that a number holds', json);
+      }
       return value;
     }
     default:

@@ -30,8 +30,9 @@ export function buildNestedInstances(type: AnyClass, metadata: object | undefine
         direction !== TransformationType.PLAIN_TO_CLASS ||
         OWN_RUN in options ||
         typeof value !== 'object'
-      )
+      ) {
         return value;
+      }
       const member = memberOf(type, property);
       if (member && 'inner' in member) return instantiate(member.inner.type, value, options);
       return member ? build(member.field.binding, value, options) : value;

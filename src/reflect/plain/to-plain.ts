@@ -101,11 +101,13 @@ export class PlainWriter {
       if (typeof value !== 'function' || !('member' in value)) return jsonSafe(value);
       const { member, isTransformed } = value as Untouched;
       const content = (value as Untouched)();
-      if (isTransformed)
+      if (isTransformed) {
         return jsonSafe(content, (object) => instanceToPlain(object, this.options));
+      }
       if ('field' in member) return this.field(member.field, content, depth);
-      if (typeof content !== 'object' || content === null)
+      if (typeof content !== 'object' || content === null) {
         throw mismatch(member.inner.type.name, content);
+      }
       return this.instance(member.inner, content, depth + 1);
     });
   }
@@ -136,10 +138,12 @@ function objectOf(
 /** For scalars, and for what no schema describes. `flatten` makes a plain object of an instance. */
 function jsonSafe(value: unknown, flatten = (object: object): object => object): unknown {
   if (typeof value === 'bigint') return String(value);
-  if (typeof value === 'number')
+  if (typeof value === 'number') {
     return Object.is(value, -0) ? '-0' : Number.isFinite(value) ? value : String(value);
-  if (typeof value !== 'object' || value === null)
+  }
+  if (typeof value !== 'object' || value === null) {
     return typeof value === 'function' ? undefined : value;
+  }
   if (isBytes(value)) return btoa(decodeLatin1(value));
   if (isDate(value)) return value.toJSON();
   const object = isArray(value) || isPlainObject(value) ? value : flatten(value);

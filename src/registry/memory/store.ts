@@ -126,8 +126,9 @@ export class Store {
   }
 
   private delete(versions: readonly Version[], permanent: boolean, notSoftCode: number): void {
-    if (permanent && versions.some(({ deleted }) => !deleted))
+    if (permanent && versions.some(({ deleted }) => !deleted)) {
       throw new Refusal(notSoftCode, 'delete it without permanent first');
+    }
     const isUser = ({ deleted, stored }: Version): boolean =>
       !deleted && stored.references.some((used) => versions.some((gone) => isSame(used, gone)));
     const user = this.versions.find((version) => !versions.includes(version) && isUser(version));

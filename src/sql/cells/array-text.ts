@@ -14,8 +14,9 @@ export function parseArrayText(text: string, delimiter: string): ArrayItem[] {
   function list(depth: number): ArrayItem[] {
     if (text[at++] !== '{' || depth > MOST_DIMENSIONS) throw malformed();
     const items: ArrayItem[] = [];
-    if (text[at] === '}') at++;
-    else {
+    if (text[at] === '}') {
+      at++;
+    } else {
       do items.push(text[at] === '{' ? list(depth + 1) : text[at] === '"' ? quoted() : bare());
       while (text[at++] === delimiter);
       if (text[at - 1] !== '}') throw malformed();

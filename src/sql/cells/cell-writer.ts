@@ -85,15 +85,19 @@ function valueWriter(schema: Schema, origin: Origin, writeText: TextWriter): Cel
       else write(output, value);
     };
   }
-  if (schema.type === 'string' && origin.type.kind === 'json')
+  if (schema.type === 'string' && origin.type.kind === 'json') {
     return (output, value) => output.writeString(jsonTextOf(value));
+  }
   const isFloating = schema.type === 'float' || schema.type === 'double';
   const writeBytes = datumWriter(schema);
   return (output, value) => {
-    if (isBytes(value) && schema.type !== 'boolean') writeBytes(output, value);
-    else if (schema.type === 'string' && isPlainObject(value))
+    if (isBytes(value) && schema.type !== 'boolean') {
+      writeBytes(output, value);
+    } else if (schema.type === 'string' && isPlainObject(value)) {
       output.writeString(jsonTextOf(value));
-    else writeText(output, isFloating ? textOf(value) : exactTextOf(value));
+    } else {
+      writeText(output, isFloating ? textOf(value) : exactTextOf(value));
+    }
   };
 }
 
@@ -134,8 +138,9 @@ function jsonTextOf(value: unknown): string {
       const entries = Object.entries(item).filter(([, each]) => each !== undefined);
       return Object.fromEntries(entries.map(([key, each]) => [key, toJson(each)]));
     }
-    if (item === null || ['string', 'number', 'bigint', 'boolean'].includes(typeof item))
+    if (item === null || ['string', 'number', 'bigint', 'boolean'].includes(typeof item)) {
       return item as Json;
+    }
     throw mismatch('JSON', item);
   };
   return printJson(toJson(value));

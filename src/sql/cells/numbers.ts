@@ -23,16 +23,18 @@ export function parseDouble(text: string): number {
   // Number() also takes blank text, and 0x10 and its kin.
   const isDecimal =
     text.charCodeAt(0) > SPACE && !(text.charCodeAt(1) > NINE && !/^.e/i.test(text));
-  if (Number.isFinite(number) ? !isDecimal : text !== String(number))
+  if (Number.isFinite(number) ? !isDecimal : text !== String(number)) {
     throw mismatch('a number', text);
+  }
   return number;
 }
 
 /** A double that prints as the same decimal, which is what tells that no digit is lost. */
 export function parseExactDouble(text: string): number {
   const number = parseDouble(text);
-  if (Number.isFinite(number) && compareMagnitudes(text, String(number)) !== 0)
+  if (Number.isFinite(number) && compareMagnitudes(text, String(number)) !== 0) {
     throw mismatch('a number that a double holds', text);
+  }
   return number;
 }
 

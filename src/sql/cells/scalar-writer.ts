@@ -67,8 +67,9 @@ export function parseBoolean(text: string): boolean {
 }
 
 export function parseBytes(text: string): Uint8Array {
-  if (!text.startsWith('\\x') || text.length % 2 !== 0 || /[^\da-f]/i.test(text.slice(2)))
+  if (!text.startsWith('\\x') || text.length % 2 !== 0 || /[^\da-f]/i.test(text.slice(2))) {
     throw mismatch('bytes, or \\x and their hexadecimal digits', text);
+  }
   return fromHex(text.slice(2));
 }
 
@@ -91,8 +92,9 @@ function logicalWriter(
       };
     }
     case 'uuid':
-      if (schema.type === 'fixed')
+      if (schema.type === 'fixed') {
         return kind === 'bytes' ? undefined : bytesWriter(schema, toBytes);
+      }
       if (kind === 'uuid') return undefined;
       return (output, text) => output.writeString(conversion.toRaw(text) as string);
     case 'duration':
@@ -104,8 +106,9 @@ function logicalWriter(
   // No server keeps nanoseconds other than as an integer. Any other unit would be a guess.
   if ((kind === 'int' || kind === 'long') && (isOverridden || unit === 'nanos')) return undefined;
   if (logical.family === 'date') return integerWriter(schema, dateCount);
-  if (logical.family === 'time')
+  if (logical.family === 'time') {
     return integerWriter(schema, (text) => timeCount(text, unit, true));
+  }
   const usualZone = logical.family === 'timestamp' ? 'required' : 'forbidden';
   const zone = isOverridden ? 'optional' : usualZone;
   return (output, text) => output.writeLong(timestampCount(text, unit, zone));

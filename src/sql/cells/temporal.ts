@@ -50,8 +50,9 @@ export function scanDateTime(text: string, expected: string): DateTime {
 /** Days since 1970. A time of day, if there is one, must be midnight in UTC. */
 export function dateCount(text: string): number {
   const { seconds, nanos, offset } = scanDateTime(text, 'a date');
-  if (seconds % SECONDS_PER_DAY !== 0 || nanos !== 0 || offset)
+  if (seconds % SECONDS_PER_DAY !== 0 || nanos !== 0 || offset) {
     throw mismatch('a date with no time of day', text);
+  }
   return seconds / SECONDS_PER_DAY;
 }
 
@@ -62,8 +63,9 @@ export function timestampCount(
   zone: 'required' | 'forbidden' | 'optional',
 ): number | bigint {
   const { seconds, nanos, offset } = scanDateTime(text, 'a timestamp');
-  if (zone === (offset === undefined ? 'required' : 'forbidden'))
+  if (zone === (offset === undefined ? 'required' : 'forbidden')) {
     throw mismatch(`a timestamp ${zone === 'required' ? 'with' : 'without'} a zone`, text);
+  }
   return countOf(seconds - (offset ?? 0), nanos, unit, text);
 }
 
@@ -74,8 +76,9 @@ export function timeCount(text: string, unit: TimeUnit, isOfDay: boolean): numbe
   const hoursEnd = endOfDigits(text, start);
   const hours = hoursEnd > start ? integerAt(text, start, hoursEnd) : NaN;
   const { seconds, nanos, end } = scanClock(text, hoursEnd, hours);
-  if (!(seconds < (isOfDay ? SECONDS_PER_DAY : Number.MAX_SAFE_INTEGER)) || end !== text.length)
+  if (!(seconds < (isOfDay ? SECONDS_PER_DAY : Number.MAX_SAFE_INTEGER)) || end !== text.length) {
     throw mismatch(isOfDay ? 'a time of day before 24:00' : 'a time', text);
+  }
   const count = countOf(seconds, nanos, unit, text);
   return isNegative ? -count : count;
 }
@@ -144,13 +147,15 @@ function integerAt(text: string, start: number, end: number): number {
 
 function countOf(seconds: number, nanos: number, unit: TimeUnit, text: string): number | bigint {
   const size = unit === 'micros' ? 1e3 : unit === 'millis' ? 1e6 : 1;
-  if (!Number.isInteger(nanos / size))
+  if (!Number.isInteger(nanos / size)) {
     throw mismatch(`whole ${unit}`, text, 'its finer digits would be lost');
+  }
   const whole = seconds * (1e9 / size);
   if (Math.abs(whole) < Number.MAX_SAFE_INTEGER - 1e9) return whole + nanos / size;
   const count = BigInt(seconds) * BigInt(1e9 / size) + BigInt(nanos / size);
-  if (BigInt.asIntN(64, count) !== count)
+  if (BigInt.asIntN(64, count) !== count) {
     throw mismatch(`a time that fits a long of ${unit}`, text);
+  }
   return narrowInteger(count);
 }
 

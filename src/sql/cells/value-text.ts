@@ -10,15 +10,17 @@ export function textOf(value: unknown): string {
   if (typeof value === 'bigint' || typeof value === 'boolean') return String(value);
   if (isBytes(value)) return `\\x${toHex(value)}`;
   if (isDate(value) && !Number.isNaN(value.getTime())) return value.toISOString();
-  if (isArray(value))
+  if (isArray(value)) {
     throw mismatch('a single value', value, 'it has more dimensions than its type');
+  }
   throw mismatch('text, a number, a boolean, a Date or bytes', value);
 }
 
 /** Like `textOf`, for a place where every digit counts. */
 export function exactTextOf(value: unknown): string {
-  if (Number.isInteger(value) && !Number.isSafeInteger(value))
+  if (Number.isInteger(value) && !Number.isSafeInteger(value)) {
     throw mismatch('a bigint or text', value, 'a number past 2^53 may have lost digits');
+  }
   return textOf(value);
 }
 

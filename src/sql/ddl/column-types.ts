@@ -69,8 +69,9 @@ export function columnType(schema: Schema, dialect: DdlDialect): string {
 
 function enumType({ symbols }: EnumSchema, dialect: DdlDialect): string {
   if (dialect === 'postgresql') return 'TEXT';
-  if (dialect === 'redshift')
+  if (dialect === 'redshift') {
     return `VARCHAR(${symbols.reduce((most, { length }) => Math.max(most, length), 1)})`;
+  }
   if (symbols.length === 0) return 'LONGTEXT';
   // Symbols may differ only in case.
   return `ENUM(${symbols.map((symbol) => quoteText(symbol, dialect)).join(', ')}) COLLATE utf8mb4_bin`;

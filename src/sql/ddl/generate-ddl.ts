@@ -69,8 +69,9 @@ class CreateTable {
       dialect,
     );
     const lines = record.fields.map((field) => this.column(field));
-    if (primaryKey.length > 0)
+    if (primaryKey.length > 0) {
       lines.push(`PRIMARY KEY (${primaryKey.map((key) => this.quote(key)).join(', ')})`);
+    }
     const head = `CREATE TABLE ${ifNotExists ? 'IF NOT EXISTS ' : ''}${table}`;
     const create = [`${head} (\n  ${lines.join(',\n  ')}\n)`, ...this.attributes()].join('\n');
     return [create, ...this.comments(table)].map((statement) => `${statement};\n`).join('');
@@ -145,17 +146,22 @@ class CreateTable {
 
   private checkColumns(): void {
     const names = this.record.fields.map(({ name }) => name);
-    if (names.length === 0)
+    if (names.length === 0) {
       throw invalidArgument(`${this.record.name} has no fields, and a table needs columns`);
+    }
     const folded = names.map((name) => (this.dialect === 'postgresql' ? name : name.toLowerCase()));
     const twin = names.find((_, index) => folded.indexOf(folded[index]) !== index);
-    if (twin)
+    if (twin) {
       throw invalidArgument(
         `the field ${show(twin)} differs from another only in case, which ${this.dialect} ignores; rename it`,
       );
+    }
     const { primaryKey = [], sortKey = [], distKey, types = {}, encodings = {} } = this.options;
-    if (![primaryKey, sortKey].every((list) => isArray(list) && new Set(list).size === list.length))
+    if (
+      ![primaryKey, sortKey].every((list) => isArray(list) && new Set(list).size === list.length)
+    ) {
       throw invalidArgument('a primary key or sort key must be a list of different columns');
+    }
     const mentioned = [
       primaryKey,
       sortKey,
@@ -164,8 +170,9 @@ class CreateTable {
       Object.keys(encodings),
     ];
     const unknown = mentioned.flat().find((name) => !names.includes(name));
-    if (unknown !== undefined)
+    if (unknown !== undefined) {
       throw invalidArgument(`there is no column ${show(unknown)}; use ${listOf(names)}`);
+    }
   }
 }
 

@@ -15,11 +15,12 @@ type Target = Dialect | 'redshift';
 
 /** A string literal that no setting of the server can make end early. */
 export function quoteText(text: string, dialect: Target): string {
-  if (text.includes('\0') && dialect !== 'mysql')
+  if (text.includes('\0') && dialect !== 'mysql') {
     throw new AvroError(
       'INVALID_SCHEMA',
       `${dialect} cannot hold the character U+0000 in ${show(text)}; take it out`,
     );
+  }
   const quoted = `'${text.replaceAll("'", "''").replaceAll('\\', '\\\\').replaceAll('\0', '\\0')}'`;
   return dialect === 'postgresql' && text.includes('\\') ? `E${quoted}` : quoted;
 }
@@ -33,25 +34,28 @@ export function defaultSql(field: FieldSchema, type: string, dialect: Target): s
   const isNested = (isArray(value) || isPlainObject(value)) && !/\[\]$|^INTERVAL/.test(type);
   // A string that holds JSON is JSON already.
   const holdsJson = String(field.type).includes('"sqlType":"JSON"') && typeof value === 'string';
-  if (isNested || (type.startsWith('JSON') && !holdsJson))
+  if (isNested || (type.startsWith('JSON') && !holdsJson)) {
     return textSql(
       jsonPrinter(field.type, 'plain', DEFAULT_LIMITS)(new BinaryDecoder(bytes)),
       type,
       dialect,
     );
+  }
   if (typeof value === 'boolean') return value ? 'TRUE' : 'FALSE';
   if (typeof value === 'bigint' || Number.isFinite(value)) return textOf(value);
   if (typeof value === 'number' && dialect === 'mysql') return undefined;
-  if (value instanceof Uint8Array && dialect !== 'postgresql')
+  if (value instanceof Uint8Array && dialect !== 'postgresql') {
     return dialect === 'mysql' ? `(X'${toHex(value)}')` : undefined;
+  }
   return textSql(arrayTextOf(serverValue(value, type)), type, dialect);
 }
 
 function textSql(text: string, type: string, dialect: Target): string {
   if (dialect !== 'mysql') return quoteText(text, dialect);
   // What a backslash means depends on sql_mode. MySQL wants the default of a long type in brackets.
-  if (text.includes('\\'))
+  if (text.includes('\\')) {
     return `(CONVERT(X'${toHex(new TextEncoder().encode(text))}' USING utf8mb4))`;
+  }
   return /TEXT|JSON/.test(type) && !type.startsWith('ENUM')
     ? `(${quoteText(text, dialect)})`
     : quoteText(text, dialect);

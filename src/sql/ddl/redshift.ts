@@ -57,8 +57,9 @@ export function encodingOf(
     if (isSortKey || /^(?:BOOL|REAL|DOUBLE|GEO)/i.test(type)) return 'RAW';
     return fitting.includes('AZ64') ? 'AZ64' : 'ZSTD';
   }
-  if (typeof given === 'string' && fitting.includes(given.toUpperCase()))
+  if (typeof given === 'string' && fitting.includes(given.toUpperCase())) {
     return given.toUpperCase();
+  }
   const reason = `the ${type} column ${show(column)} cannot have the encoding ${show(given)}; use ${listOf(fitting)}`;
   throw invalidArgument(reason);
 }
@@ -68,13 +69,15 @@ export function tableAttributes(options: RedshiftOptions): string[] {
   const { sortKey = [], sortStyle = 'compound', distKey, distStyle = distKey && 'key' } = options;
   checkChoice('sortStyle', sortStyle, ['compound', 'interleaved']);
   checkChoice('distStyle', distStyle, ['auto', 'even', 'key', 'all']);
-  if ((distStyle === 'key') !== (distKey !== undefined))
+  if ((distStyle === 'key') !== (distKey !== undefined)) {
     throw invalidArgument('the distribution style "key" and a distribution key go together');
+  }
   const most = MOST_SORT_COLUMNS[sortStyle];
-  if (sortKey.length > most || (options.sortStyle && sortKey.length === 0))
+  if (sortKey.length > most || (options.sortStyle && sortKey.length === 0)) {
     throw invalidArgument(
       `a sort key that is ${sortStyle} has 1 to ${most} columns, got ${sortKey.length}`,
     );
+  }
   const list = (names: readonly string[]): string =>
     names.map((name) => quoteName(name.toLowerCase(), 'redshift')).join(', ');
   return [

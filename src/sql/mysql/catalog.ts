@@ -108,16 +108,18 @@ function fieldType(field: ResultField): SqlType {
   const name = TYPE_NAMES[columnType];
   const isUnsigned = (flags & UNSIGNED_FLAG) !== 0 && name !== 'bit';
   // The length counts the point and the sign.
-  if (name === 'decimal')
+  if (name === 'decimal') {
     return decimalOf(
       Math.max(1, columnLength - Number(decimals > 0) - Number(!isUnsigned)),
       decimals,
     );
-  if (name)
+  }
+  if (name) {
     return sqlTypeOf(
       `${name === 'float' ? name : `${name}(${columnLength})`}${isUnsigned ? ' unsigned' : ''}`,
       'mysql',
     );
+  }
   if (field.extendedFormat === 'json') return { kind: 'json' };
   if (field.extendedTypeName === 'uuid') return { kind: 'uuid' };
   if (field.characterSet === BINARY_CHARSET) return { kind: 'bytes' };

@@ -41,8 +41,9 @@ export class RowStream {
 
   /** The next batch, or undefined at the end. */
   async next(): Promise<TextRow[] | undefined> {
-    if (!this.isDone && this.size < BATCH_TEXT)
+    if (!this.isDone && this.size < BATCH_TEXT) {
       await new Promise<void>((resolve) => (this.wake = resolve));
+    }
     if (this.failure) throw this.failure.error;
     const { rows } = this;
     this.rows = [];

@@ -136,8 +136,9 @@ export class Catalog {
 
   private column(row: ColumnRow): Column {
     const domains: TypeRow[] = [];
-    for (let type = this.types.get(row.type)!; type.base; type = this.types.get(type.base)!)
+    for (let type = this.types.get(row.type)!; type.base; type = this.types.get(type.base)!) {
       domains.push(type);
+    }
     const declared = [row, ...domains].find((each) => each.default !== null)?.default;
     const [, quoted, bare] = CONSTANT.exec(declared ?? '') ?? [];
     return {
@@ -154,12 +155,13 @@ export class Catalog {
     const type = this.types.get(oid)!;
     const { name, base, item, labels } = type;
     if (base) return this.type(base, type.modifier, type.dimensions);
-    if (item)
+    if (item) {
       return arrayOf(
         this.type(item, modifier, 0),
         dimensions || 1,
         this.types.get(item)!.delimiter,
       );
+    }
     if (labels) return { kind: 'enum', labels, name };
     if (!type.isBuiltIn) return TEXT;
     if (name === 'numeric' && modifier >= MODIFIER_OFFSET) {

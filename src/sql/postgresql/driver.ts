@@ -51,8 +51,9 @@ const asText = (text: string): string => text;
 export function pgDriver(client: PgClient): Driver {
   // Such a client would keep the query for ever.
   const { _connected, _connecting } = client as { _connected?: boolean; _connecting?: boolean };
-  if (_connected === false && _connecting === false)
+  if (_connected === false && _connecting === false) {
     throw invalidArgument('the client is not connected; call its connect() first');
+  }
   let failure: unknown;
   // With no listener, a dropped connection would end the process.
   const onError = (error: unknown): unknown => (failure ??= error);

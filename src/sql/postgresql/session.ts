@@ -113,8 +113,9 @@ export class PostgresqlSession implements Session {
   async close(): Promise<void> {
     this.isClosed = true;
     // Ending a connection is quicker than waiting for a slow query.
-    if (this.running)
+    if (this.running) {
       await Promise.allSettled([untilAborted(this.running, AbortSignal.timeout(GRACE_MILLIS))]);
+    }
     let isClean = this.lease.isBorrowed || !this.running;
     try {
       if (isClean) {

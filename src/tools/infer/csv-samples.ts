@@ -42,8 +42,9 @@ class Column {
     this.filled++;
     const date = spelling.date?.(text) ?? text;
     this.texts.add(date, spelling.hasInstants);
-    if (BOOLEAN.test(text)) this.booleans++;
-    else if (NON_FINITE.test(text)) {
+    if (BOOLEAN.test(text)) {
+      this.booleans++;
+    } else if (NON_FINITE.test(text)) {
       this.nonFiniteNumbers++;
       this.numbers.add('NaN');
     } else if (this.finiteNumbers + this.nonFiniteNumbers === this.filled - 1) {

@@ -37,14 +37,18 @@ export function inferCsvSchema(
   const gathered = new CsvSamples();
   let table: { width: number; add: ReturnType<CsvSamples['table']> } | undefined;
   forEachSample(rows, 'row', (row) => {
-    if (!isArray(row) || row.some((cell) => cell !== null && typeof cell !== 'string'))
+    if (!isArray(row) || row.some((cell) => cell !== null && typeof cell !== 'string')) {
       throw invalidArgument(`expected an array of strings, got ${show(row)}`);
+    }
     if (!table) {
       const unnamed = row.findIndex((cell) => !cell?.trim());
       if (unnamed >= 0) throw new AvroError('INVALID_CSV', `column ${unnamed + 1} has no name`);
       table = { width: row.length, add: gathered.table(row) };
-    } else if (row.length === table.width) table.add(row.map((cell) => cell || null));
-    else throw new AvroError('INVALID_CSV', `expected ${table.width} cells, got ${row.length}`);
+    } else if (row.length === table.width) {
+      table.add(row.map((cell) => cell || null));
+    } else {
+      throw new AvroError('INVALID_CSV', `expected ${table.width} cells, got ${row.length}`);
+    }
   });
   return schemaFromSamples(gathered, options).toJSON();
 }
@@ -63,15 +67,17 @@ export function schemaFromSamples(
   samples: JsonSamples | CsvSamples,
   { name = 'Row', logicalTypes = true, limits }: InferOptions,
 ): Schema {
-  if (samples.isEmpty)
+  if (samples.isEmpty) {
     throw new AvroError('INVALID_VALUE', 'there are no records to infer a schema from');
+  }
   const json = samples.schema(shortName(name), logicalTypes);
   return parseSchema(json, { limits }, { namespace: namespaceOf(name) });
 }
 
 function forEachSample<T>(samples: Iterable<T>, noun: string, take: (sample: T) => void): void {
-  if (!isIterable(samples))
+  if (!isIterable(samples)) {
     throw invalidArgument(`expected a list of ${noun}s, got ${show(samples)}`);
+  }
   let number = 0;
   for (const sample of samples) {
     number++;

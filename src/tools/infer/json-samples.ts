@@ -38,12 +38,17 @@ class Place {
 
   add(value: unknown, depthLeft: number, maxDepth: number): void {
     this.count++;
-    if (value === null) this.hasNull = true;
-    else if (typeof value === 'boolean') this.hasBoolean = true;
-    else if (typeof value === 'string') (this.texts ??= new TextSamples()).add(value);
-    else if (isNumber(value)) (this.numbers ??= new NumberSamples()).add(numberText(value));
-    else if (depthLeft <= 0) throw limitExceeded('schemaDepth', maxDepth);
-    else if (isArray(value)) {
+    if (value === null) {
+      this.hasNull = true;
+    } else if (typeof value === 'boolean') {
+      this.hasBoolean = true;
+    } else if (typeof value === 'string') {
+      (this.texts ??= new TextSamples()).add(value);
+    } else if (isNumber(value)) {
+      (this.numbers ??= new NumberSamples()).add(numberText(value));
+    } else if (depthLeft <= 0) {
+      throw limitExceeded('schemaDepth', maxDepth);
+    } else if (isArray(value)) {
       const items = (this.items ??= new Place());
       for (let index = 0; index < value.length; index++) {
         try {
@@ -61,7 +66,9 @@ class Place {
           throw within(error, `.${key}`);
         }
       }
-    } else throw mismatch('a JSON value', value, 'give it as JSON would hold it');
+    } else {
+      throw mismatch('a JSON value', value, 'give it as JSON would hold it');
+    }
   }
 
   /** What is under any key. */
@@ -134,8 +141,9 @@ export class JsonSamples {
 
     function objectType(place: Place, name: string): SchemaJson {
       const { members, objects } = place;
-      if (!(members instanceof Map) || holdsData(members, objects))
+      if (!(members instanceof Map) || holdsData(members, objects)) {
         return { type: 'map', values: typeOf(place.mapValues(), `${name}Value`) };
+      }
       return {
         type: 'record',
         name: names.take(name),
@@ -169,8 +177,9 @@ function isNumber(value: unknown): value is number | bigint | LongNumber {
 
 function numberText(value: number | bigint | LongNumber): string {
   if (value instanceof LongNumber) return value.text;
-  if (typeof value === 'bigint' || Number.isSafeInteger(value))
+  if (typeof value === 'bigint' || Number.isSafeInteger(value)) {
     return Object.is(value, -0) ? '-0' : String(value);
+  }
   // Written out, 1e18 would pass for a long.
   return Number.isInteger(value) ? value.toExponential() : String(value);
 }

@@ -66,8 +66,9 @@ export class RandomDatums {
     private readonly settings: Settings,
     { seed = Math.random(), maxItems = 4, maxRecursion = 3, fields, types }: RandomDatumOptions,
   ) {
-    if (!['number', 'bigint', 'string'].includes(typeof seed))
+    if (!['number', 'bigint', 'string'].includes(typeof seed)) {
       throw invalidArgument(`seed must be a number or text, got ${show(seed)}`);
+    }
     this.random = new RandomSource(seed);
     this.maxItems = checkInteger('maxItems', maxItems, 0, 1000);
     this.maxRecursion = checkInteger('maxRecursion', maxRecursion, 0, 100);

@@ -36,8 +36,9 @@ export function writeRandomScalar(
 
 export function randomWord(random: RandomSource): string {
   let word = '';
-  for (let left = random.integer(2, 4); left > 0; left--)
+  for (let left = random.integer(2, 4); left > 0; left--) {
     word += random.pick(CONSONANTS) + random.pick(VOWELS);
+  }
   return word;
 }
 

@@ -18,8 +18,9 @@ export class Suppliers {
     this.byName = new Map(Object.entries(given));
     this.unused = new Set(this.byName.keys());
     for (const [name, supplier] of this.byName) {
-      if (typeof supplier !== 'function')
+      if (typeof supplier !== 'function') {
         this.fail(name, `must be a function that gives a value, got ${show(supplier)}`);
+      }
     }
   }
 

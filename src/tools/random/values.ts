@@ -35,8 +35,9 @@ export function randomValues(
   count: number,
   options: RandomOptions = {},
 ): IterableIterator<unknown> {
-  if (count !== Infinity && !(Number.isInteger(count) && count >= 0))
+  if (count !== Infinity && !(Number.isInteger(count) && count >= 0)) {
     throw invalidArgument(`expected a count of 0 or more, got ${show(count)}`);
+  }
   // Made here, so that a faulty type or option is reported before the first value is asked for.
   const make = valueMaker(type, options);
   return (function* () {

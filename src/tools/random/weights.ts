@@ -45,8 +45,9 @@ export class Weights {
     let schema = root;
     for (;;) {
       if (schema.type === 'union' && schema.branches.length > 0) schema = schema.branches[0];
-      if (schema.type !== 'record')
+      if (schema.type !== 'record') {
         return { reason: `an empty ${schema.type} has no values; add one to it`, parts };
+      }
       if (seen.has(schema)) {
         const reason = `every ${schema.name} must contain another, so none is finite; let the field be null`;
         return { reason, parts };

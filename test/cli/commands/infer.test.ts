@@ -64,8 +64,9 @@ describe('write with no schema', () => {
 
   it('appends with the schema that the file has', async () => {
     const out = file('log.avro');
-    for (const stdin of ['{"n":0.5}', '{"n":1}'])
+    for (const stdin of ['{"n":0.5}', '{"n":1}']) {
       await avroclass(['write', '-', '--append', '-o', out], { stdin });
+    }
     expect((await avroclass(['cat', out])).stdout).toBe('{"n":0.5}\n{"n":1}\n');
   });
 

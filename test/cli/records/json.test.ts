@@ -48,12 +48,14 @@ it('finds the same values in any layout, however the text is cut', async () => {
         const lines = items.map((item) => JSON.stringify(item, null, indent)).join('\n');
         for (const text of [lines, JSON.stringify(items, null, indent)]) {
           async function* pieces() {
-            for (let start = 0; start < text.length; start += size)
+            for (let start = 0; start < text.length; start += size) {
               yield text.slice(start, start + size);
+            }
           }
           const found = [];
-          for await (const batch of readJson(pieces()))
+          for await (const batch of readJson(pieces())) {
             found.push(...batch.map(({ value }) => value));
+          }
           expect(JSON.stringify(found)).toBe(JSON.stringify(items));
         }
       },

@@ -62,8 +62,9 @@ export function itReadsLikeEveryCodec(codec: FileCodec): void {
 
   it('refuses a block cut at any byte, and reads on', async () => {
     for (const block of [text, empty]) {
-      for (let end = 0; end < block.length; end++)
+      for (let end = 0; end < block.length; end++) {
         await expectCorrupt(codec, block.subarray(0, end));
+      }
     }
     expect(await read(codec, text)).toEqual(TEXT);
   });
