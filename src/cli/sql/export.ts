@@ -14,14 +14,8 @@ import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.j
 import { addCsvOutputFlags, type CsvOutputFlags } from '../record-printer.js';
 import { addWriteFlags, type WriteFlags } from '../write-container.js';
 import { Checkpoint } from './checkpoint.js';
-import {
-  addSourceFlags,
-  advising,
-  parseCondition,
-  sourceOf,
-  tablesOf,
-  type SourceFlags,
-} from './source-flags.js';
+import { parseCondition } from './conditions.js';
+import { addSourceFlags, advising, sourceOf, tablesOf, type SourceFlags } from './source-flags.js';
 
 interface Flags extends SourceFlags, WriteFlags, ProgressFlags, CsvOutputFlags {
   schema?: string;

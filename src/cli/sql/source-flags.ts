@@ -1,7 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { AvroError, invalidArgument } from '../../errors.js';
 import { getOwn, setOwn } from '../../schema/json.js';
-import type { Comparisons, Where } from '../../sql/criteria.js';
 import type { TablesOptions } from '../../sql/discover.js';
 import type { Source } from '../../sql/source.js';
 import { collect, parseList } from '../flags.js';
@@ -19,16 +18,6 @@ export interface SourceFlags {
   name?: string;
   namespace?: string;
 }
-
-const COMPARISONS: Record<string, keyof Comparisons> = {
-  '=': 'eq',
-  '!=': 'ne',
-  '<>': 'ne',
-  '>': 'gt',
-  '>=': 'gte',
-  '<': 'lt',
-  '<=': 'lte',
-};
 
 export function addSourceFlags(command: Command): void {
   const all = new Option('--all', 'every table of the database, or of --db-schema');
@@ -112,22 +101,6 @@ export function parsePair(
   const [, name, value] = /^(.+?)=(.+)$/s.exec(text) ?? [];
   if (name) return { ...earlier, [name]: value };
   throw new InvalidArgumentError('Give a column, "=" and a value.');
-}
-
-export function parseCondition(text: string, earlier: Where = {}): Where {
-  const [, name, operator, value, nullTest] =
-    /^\s*(.+?)(?:\s*(<=|>=|<>|!=|[<>=])\s*(.*)|\s+(is null|is not null)\s*)$/is.exec(text) ?? [];
-  if (!name) {
-    throw new InvalidArgumentError('Give a condition such as "id>=100" or "email is not null".');
-  }
-  const comparison = nullTest ? (/not/i.test(nullTest) ? 'ne' : 'eq') : COMPARISONS[operator];
-  const others = (getOwn(earlier, name) ?? {}) as Comparisons;
-  if (comparison in others) {
-    throw new InvalidArgumentError('The column has this comparison already; use --query.');
-  }
-  // People quote text as they would in SQL.
-  const unquoted = /^'((?:[^']|'')*)'$/.exec(value ?? '')?.[1].replaceAll("''", "'");
-  return { ...earlier, [name]: { ...others, [comparison]: unquoted ?? value ?? null } };
 }
 
 function shellWord(text: string): string {
