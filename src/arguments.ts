@@ -5,14 +5,24 @@ import { invalidArgument, listOf, show } from './errors.js';
 /** The largest of Avro's ints, and the longest time that a timer can wait. */
 export const MAX_INT = 2 ** 31 - 1;
 
-export function checkObject(name: string, value: unknown): asserts value is object {
-  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return;
-  throw invalidArgument(`${name} must be an object, got ${show(value)}`);
+const KINDS = {
+  'an object': (value: unknown) => typeof value === 'object' && !!value && !Array.isArray(value),
+  'an array': Array.isArray,
+  'a function': (value: unknown) => typeof value === 'function',
+  'a string': (value: unknown) => typeof value === 'string',
+};
+
+/** Throws unless each of the named values is absent or of this kind. */
+export function checkKind(kind: keyof typeof KINDS, values: Record<string, unknown>): void {
+  for (const [name, value] of Object.entries(values)) {
+    if (value === undefined || KINDS[kind](value)) continue;
+    throw invalidArgument(`${name} must be ${kind}, got ${show(value)}`);
+  }
 }
 
 /** Throws on a misspelt option, which would otherwise change a result silently. */
 export function checkKeys(options: object, known: readonly string[], what: string): void {
-  checkObject(`the options of ${what}`, options);
+  checkKind('an object', { options });
   const unknown = Object.keys(options).find((key) => !known.includes(key));
   if (unknown === undefined) return;
   throw invalidArgument(`${what} has no option ${show(unknown)}; use ${listOf(known)}`);

@@ -65,7 +65,8 @@ export class AvroError extends Error {
 
   /** @internal Lets `instanceof` hold between the ESM and CommonJS builds. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    if (this !== AvroError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    const isSubclass = !Object.hasOwn(this.prototype, BRAND);
+    if (isSubclass) return Function.prototype[Symbol.hasInstance].call(this, value);
     return typeof value === 'object' && value !== null && BRAND in value;
   }
 

@@ -1,4 +1,4 @@
-import { checkObject } from './arguments.js';
+import { checkKind } from './arguments.js';
 import { AvroError, invalidArgument, listOf, show } from './errors.js';
 
 /** Bounds on what input may cost. */
@@ -34,7 +34,7 @@ const SUBJECTS: Record<keyof Limits, (limit: number) => string> = {
 /** The defaults, with a user's own limits checked and laid over them. */
 export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limits> {
   if (given === undefined || given === DEFAULT_LIMITS) return DEFAULT_LIMITS;
-  checkObject('limits', given);
+  checkKind('an object', { limits: given });
   const limits = { ...DEFAULT_LIMITS };
   for (const [name, limit] of Object.entries(given)) {
     if (!Object.hasOwn(limits, name)) {

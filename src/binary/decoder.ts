@@ -1,3 +1,4 @@
+import { checkKeys } from '../arguments.js';
 import { invalidArgument, show } from '../errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../limits.js';
 import { narrowInteger } from '../schema/json.js';
@@ -11,7 +12,7 @@ import {
   tooManyItems,
 } from './read-errors.js';
 import { findRecentKey, rememberKey } from './recent-keys.js';
-import { decodeLatin1, decodeUtf8, type InvalidText } from './text.js';
+import { decodeLatin1, decodeUtf8, isReplacing, type InvalidText } from './text.js';
 import { decodeMixedUtf8, isAscii, LONGEST_OWN_UTF8 } from './utf8.js';
 import { CONTINUATION_BITS, gatherBits, numberMask, unzigzag } from './varint.js';
 
@@ -56,13 +57,14 @@ export class BinaryDecoder {
   /** @internal */
   replacesInvalidText: boolean;
 
-  constructor(bytes: Uint8Array, options: BinaryDecoderOptions = {}) {
+  constructor(bytes: Uint8Array, options?: BinaryDecoderOptions) {
     checkBytes(bytes);
+    if (options !== undefined) checkKeys(options, ['invalidText', 'limits'], 'BinaryDecoder');
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.end = bytes.length;
-    this.emptyItemLimit = resolveLimits(options.limits).emptyItems;
-    this.replacesInvalidText = options.invalidText === 'replace';
+    this.emptyItemLimit = resolveLimits(options?.limits).emptyItems;
+    this.replacesInvalidText = isReplacing(options?.invalidText);
   }
 
   /** The offset of the next byte to read. */

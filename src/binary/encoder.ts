@@ -1,6 +1,7 @@
+import { checkKeys } from '../arguments.js';
 import { AvroError, invalidArgument, mismatch, show } from '../errors.js';
 import { isBytes, viewOf } from './bytes.js';
-import { encodeUtf8, hasLoneSurrogate, utf8Room, type InvalidText } from './text.js';
+import { encodeUtf8, hasLoneSurrogate, isReplacing, utf8Room, type InvalidText } from './text.js';
 import { putAscii } from './utf8.js';
 import { CONTINUATION_BITS, putVarint, spreadBits, varintSize } from './varint.js';
 
@@ -42,8 +43,9 @@ export class BinaryEncoder {
   /** @internal */
   replacesInvalidText: boolean;
 
-  constructor(options: BinaryEncoderOptions = {}) {
-    this.replacesInvalidText = options.invalidText === 'replace';
+  constructor(options?: BinaryEncoderOptions) {
+    if (options !== undefined) checkKeys(options, ['invalidText'], 'BinaryEncoder');
+    this.replacesInvalidText = isReplacing(options?.invalidText);
   }
 
   /** The number of bytes written since the last `finish`. */

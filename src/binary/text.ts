@@ -1,7 +1,13 @@
+import { checkChoice } from '../arguments.js';
 import { allocate, hasNativeText, withNativeText } from './bytes.js';
 
 /** What happens to invalid UTF-8 and lone surrogates: an error, or U+FFFD in their place. */
 export type InvalidText = 'error' | 'replace';
+
+export function isReplacing(option: InvalidText | undefined): boolean {
+  if (option !== undefined) checkChoice('invalidText', option, ['error', 'replace']);
+  return option === 'replace';
+}
 
 const utf8Encoder = new TextEncoder();
 // `ignoreBOM` keeps a leading U+FEFF, which is text like any other.

@@ -10,7 +10,7 @@ import { readDocument, type Syntax } from '../load/read-document.js';
 import { BUILT_IN_LOGICAL_TYPES } from '../logical/built-in.js';
 import { typesWithin } from '../schema/compare.js';
 import type { Schema } from '../schema/model.js';
-import { isPrimitiveName } from '../schema/names.js';
+import { isPrimitiveName, looseName } from '../schema/names.js';
 import { createUnion } from '../schema/unions.js';
 import { addLimitFlags, collect, limitsOf, type LimitFlags } from './flags.js';
 import { withInput, type Input } from './input.js';
@@ -142,8 +142,18 @@ function noteIgnoredTypes(schemas: Schema[], io: Io): Schema[] {
   // One walk for all, since each schema may reach most of the others.
   const all = createUnion(schemas);
   for (const type of new Set(typesWithin(all))) {
-    const problem = BUILT_IN_LOGICAL_TYPES.get(type.logicalType ?? '')?.problem(type);
+    const problem = type.logicalType && whyIgnored(type.logicalType, type);
     if (problem) note(io, `the logical type ${type.logicalType} is ignored: ${problem}`);
   }
   return schemas;
+}
+
+/** Nothing for a logical type of the author's own. */
+function whyIgnored(name: string, type: Schema): string | undefined {
+  const builtIn = BUILT_IN_LOGICAL_TYPES.get(name);
+  if (builtIn) return builtIn.problem(type);
+  const meant = [...BUILT_IN_LOGICAL_TYPES.keys()].find(
+    (one) => looseName(one) === looseName(name),
+  );
+  return meant && `did you mean ${meant}?`;
 }

@@ -2,12 +2,13 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { invalidArgument } from '../errors.js';
 import { FILE_CODECS, type FileCodec } from '../file/codecs/index.js';
 import { CODEC_KEY, SCHEMA_KEY } from '../file/header.js';
+import { namesOtherFormat } from '../file/sniff.js';
 import { completing, openWriter } from '../file/write-records.js';
 import type { DataFileWriter } from '../file/writer.js';
 import type { Schema } from '../schema/model.js';
 import { limitsOf, parseInteger, parseSize } from './flags.js';
 import type { Io } from './io.js';
-import { checkBinaryOutput, print } from './output.js';
+import { checkBinaryOutput, note, print } from './output.js';
 import { invalidTextOf, type ReadFlags } from './read-container.js';
 
 export interface WriteFlags extends ReadFlags {
@@ -55,6 +56,9 @@ export async function writeContainer(
   if (output === '-') {
     if (append) throw invalidArgument('standard output cannot be appended to; give -o a file');
     checkBinaryOutput(io, 'redirect it, or give -o a file');
+  }
+  if (namesOtherFormat(output)) {
+    note(io, `${output} will be a container file, despite its name; \`cat\` prints JSON and CSV`);
   }
   const target = output === '-' ? (chunk: Uint8Array) => print(io, chunk) : output;
   const metadata = new Map<string, string | Uint8Array>([

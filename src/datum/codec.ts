@@ -12,6 +12,7 @@ import { bind } from './bind.js';
 import { type Binding } from './binding.js';
 import { DatumReader } from './datum-reader.js';
 import { DatumWriter } from './datum-writer.js';
+import { otherFittingDialect, withHint, writerHint } from './hints.js';
 import { parseDataJson, writeJson } from './json/from-json.js';
 import { jsonPrinter } from './json/to-json.js';
 import { borrowDecoder, borrowEncoder, giveBackDecoder, giveBackEncoder } from './scratch.js';
@@ -33,8 +34,6 @@ export interface SchemaFinder {
 }
 
 const SINGLE_OBJECT_HEADER_SIZE = 10;
-const OLDER_VERSION_HINT =
-  'if another version of the class wrote these bytes, pass its schema as { writer }';
 
 /** Encodes and decodes the values of one type. `Avro.codec` makes it. */
 export class Codec<T = unknown> {
@@ -143,7 +142,13 @@ export class Codec<T = unknown> {
     const { limits, replacesInvalidText } = this.settings;
     const input = { dialect: formatOf(options), maxDepth: limits.depth };
     const output = new BinaryEncoder({ invalidText: replacesInvalidText ? 'replace' : 'error' });
-    writeJson(this.reader.writerSchema, parseDataJson(text), input, output);
+    const [schema, json] = [this.reader.writerSchema, parseDataJson(text)];
+    try {
+      writeJson(schema, json, input, output);
+    } catch (error) {
+      const other = otherFittingDialect(schema, json, input);
+      throw withHint(error as AvroError, other && `the text fits { format: '${other}' }`);
+    }
     try {
       return this.decode(output.finish());
     } catch (error) {
@@ -210,9 +215,9 @@ export class Codec<T = unknown> {
       giveBackDecoder(input);
     }
     if (start > 0) throw failure;
-    const mayBeOlder =
-      failure.code === 'TRUNCATED' && this.model.shape.class && reader.writerSchema === this.schema;
-    throw withHint(failure, framingHint(bytes) ?? (mayBeOlder ? OLDER_VERSION_HINT : undefined));
+    const isOwnSchema = reader.writerSchema === this.schema;
+    const hint = framingHint(bytes) ?? (isOwnSchema ? writerHint(failure, this.model) : undefined);
+    throw withHint(failure, hint);
   }
 
   /** @internal The reader of another schema's data, kept for as long as that schema is. */
@@ -260,9 +265,4 @@ function checkOffset(bytes: Uint8Array, offset: number): void {
 function trailingBytes({ remaining, position }: BinaryDecoder): AvroError {
   const reason = `the value is followed by ${byteCount(remaining)}; check the writer's schema, or use decodeFrom`;
   return new AvroError('TRAILING_BYTES', reason, { offset: position });
-}
-
-function withHint(error: AvroError, hint: string | undefined): AvroError {
-  const { code, reason, path, offset, cause } = error;
-  return hint ? new AvroError(code, `${reason}; ${hint}`, { path, offset, cause }) : error;
 }

@@ -1,5 +1,5 @@
 import type { BinaryDecoder } from '../binary/decoder.js';
-import { locate, type AvroError } from '../errors.js';
+import { invalidArgument, locate, show, type AvroError } from '../errors.js';
 import { DEFAULT_LIMITS } from '../limits.js';
 import type { Schema } from '../schema/model.js';
 import { rootPath } from '../schema/names.js';
@@ -48,6 +48,9 @@ export class DatumReader<T = unknown> {
 
   /** Reads one value. If that fails, the decoder is left where it was. */
   read(decoder: BinaryDecoder): T {
+    if (decoder?.remaining === undefined) {
+      throw invalidArgument(`expected a BinaryDecoder, got ${show(decoder)}`);
+    }
     const { position, replacesInvalidText, emptyItemLimit } = decoder;
     const { emptyItems } = this.settings.limits;
     decoder.replacesInvalidText ||= this.settings.replacesInvalidText;

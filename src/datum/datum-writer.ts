@@ -1,5 +1,5 @@
 import type { BinaryEncoder } from '../binary/encoder.js';
-import { locate, type AvroError } from '../errors.js';
+import { invalidArgument, locate, show, type AvroError } from '../errors.js';
 import type { Schema } from '../schema/model.js';
 import { rootPath } from '../schema/names.js';
 import { bind } from './bind.js';
@@ -43,6 +43,9 @@ export class DatumWriter<T = unknown> {
 
   /** Writes one value. If it is refused, the encoder is left as it was. */
   write(value: T, encoder: BinaryEncoder): void {
+    if (encoder?.writeByte === undefined) {
+      throw invalidArgument(`expected a BinaryEncoder after the value, got ${show(encoder)}`);
+    }
     const { position, replacesInvalidText } = encoder;
     encoder.replacesInvalidText ||= this.settings.replacesInvalidText;
     try {

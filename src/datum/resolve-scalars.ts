@@ -67,7 +67,7 @@ export function enumPlan(writer: EnumSchema, { schema, values }: EnumBinding): P
   const refuse = (index: number, offset: number): never => {
     const symbol = show(writer.symbols[index]);
     throw refusalError(
-      `${schema.name} has no symbol ${symbol}; add it, or give the enum a default`,
+      `${schema.name} has no symbol ${symbol}; add it, or give the enum itself a default, not its field`,
       offset,
     );
   };

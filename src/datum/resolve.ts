@@ -164,7 +164,7 @@ class Resolver {
       }
     }
     binding.fields.forEach((field, index) => {
-      if (!sources[index]) steps.push({ field, index, plan: this.fieldDefault(field) });
+      if (!sources[index]) steps.push({ field, index, plan: this.fieldDefault(field, binding) });
     });
     return plan;
   }
@@ -188,11 +188,12 @@ class Resolver {
   }
 
   /** A default is kept as bytes and decoded for each record, so that no two share an object. */
-  private fieldDefault(binding: FieldBinding): Plan {
+  private fieldDefault(binding: FieldBinding, owner: RecordBinding): Plan {
     const { field } = binding;
     if (field.default === undefined) {
+      const fallback = owner.class ? '{ default: … }, which an initialiser is not' : 'a default';
       return refusal(
-        `the writer has no field ${show(field.name)}; give it a default, or its old name as an alias`,
+        `the writer has no field ${show(field.name)}; give it ${fallback}, or its old name as an alias`,
       );
     }
     try {

@@ -30,15 +30,15 @@ export async function createPathSink(
     if (existing && !existing.isFile()) {
       return fileSink(await fs.open(target, 'w'), action, undefined);
     }
+    const path = existing ? await fs.realpath(target) : await newPathOf(fs, target);
     if (!existing && !atomic) {
       const undo: Ending['undo'] = async (file, flushed) => {
         // Another writer may have put its own file at the path.
-        if ((await file.stat()).ino !== (await fs.stat(target)).ino) return;
-        await (flushed > 0 ? fs.truncate(target, flushed) : fs.rm(target));
+        if ((await file.stat()).ino !== (await fs.stat(path)).ino) return;
+        await (flushed > 0 ? fs.truncate(path, flushed) : fs.rm(path));
       };
-      return fileSink(await fs.open(target, 'ax'), action, { undo });
+      return fileSink(await fs.open(path, 'ax'), action, { undo });
     }
-    const path = existing ? await fs.realpath(target) : await pathOf(fs, target);
     // The name is cut short, so that it stays within the file system's limit.
     const stem = path.replace(/[^/\\]*$/, (name) => name.slice(0, 60));
     const partial = `${stem}.${toHex(crypto.getRandomValues(new Uint8Array(4)))}.partial`;
@@ -125,6 +125,20 @@ function fileSink(file: FileHandle, action: string, ending: Ending | undefined):
   };
 }
 
+/** Where a file that does not exist yet belongs, which for a dangling link is where that leads. */
+export async function newPathOf(fs: FileSystem, target: string | URL): Promise<string> {
+  const path = await pathOf(fs, target);
+  const next = await fs.readlink(path).catch(() => undefined);
+  if (next === undefined) return path;
+  const isAbsolute = /^(?:[/\\]|\w:[/\\])/.test(next);
+  return newPathOf(fs, isAbsolute ? next : folderOf(path) + next);
+}
+
+/** With the separator at its end, or empty for the working folder. */
+function folderOf(path: string): string {
+  return path.replace(/[^/\\]*$/, '');
+}
+
 async function pathOf(fs: FileSystem, target: string | URL): Promise<string> {
   if (typeof target === 'string') return target;
   const name = decodeURIComponent(target.pathname.split('/').at(-1)!);
@@ -133,7 +147,7 @@ async function pathOf(fs: FileSystem, target: string | URL): Promise<string> {
 
 /** A rename survives a crash only once its folder is on disk. Windows cannot do this, and need not. */
 export async function syncFolderOf(fs: FileSystem, path: string): Promise<void> {
-  const folder = await fs.open(path.replace(/[^/\\]*$/, '') || '.').catch(() => undefined);
+  const folder = await fs.open(folderOf(path) || '.').catch(() => undefined);
   await Promise.allSettled([folder?.sync()]);
   await folder?.close();
 }

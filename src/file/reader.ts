@@ -1,3 +1,4 @@
+import { checkKind } from '../arguments.js';
 import { equalBytes } from '../binary/bytes.js';
 import type { DatumReader } from '../datum/datum-reader.js';
 import { resolveSettings, type Settings } from '../datum/settings.js';
@@ -73,6 +74,7 @@ export class DataFileReader<T = unknown> implements AsyncIterable<T> {
     type?: AnyType,
     options: ReadOptions = {},
   ): Promise<DataFileReader<T>> {
+    checkKind('an object', { options });
     const { start, end, codecs, signal, reflector, ...valueOptions } = options;
     const cursor = new Cursor(await openSource(source), signal);
     try {
@@ -275,7 +277,8 @@ function after({ offset, size, number }: NumberedBlock): {
 function checkOffset(name: string, offset: number | undefined): void {
   if (
     offset === undefined ||
-    (offset >= 0 && (Number.isSafeInteger(offset) || offset === Infinity))
+    offset === Infinity ||
+    (Number.isSafeInteger(offset) && offset >= 0)
   ) {
     return;
   }

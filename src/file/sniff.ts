@@ -37,3 +37,8 @@ export function notAvroError(start: Uint8Array): AvroError {
     : (framingHint(start) ?? 'it does not start with "Obj" and 1');
   return new AvroError('INVALID_FILE', `this is not an Avro container file: ${why}`);
 }
+
+/** Whether a path ends as those of another format do, so that a container file there would mislead. */
+export function namesOtherFormat(path: string | URL): boolean {
+  return /\.(?:jsonl?|ndjson|[ct]sv|parquet|orc|xlsx|xml|sql|gz|zip)$/i.test(String(path));
+}

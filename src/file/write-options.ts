@@ -2,7 +2,7 @@ import { copyOf, isBytes } from '../binary/bytes.js';
 import { AvroError, invalidArgument, show } from '../errors.js';
 import type { TypeOptions } from '../reflect/codecs.js';
 import { compress, type BlockFormat } from './block-queue.js';
-import { checkLevel, findCodec, type FileCodec } from './codecs/index.js';
+import { checkLevel, findCodec, isCodec, type FileCodec } from './codecs/index.js';
 import { SYNC_SIZE, type FileMetadata } from './header.js';
 
 /** How records are added to a container file. */
@@ -72,7 +72,7 @@ export async function blockFormatOf(options: WriteOptions): Promise<BlockFormat>
     syncMarker = crypto.getRandomValues(new Uint8Array(SYNC_SIZE)),
   } = options;
   const codec = typeof given === 'string' ? findCodec(given, codecs) : given;
-  if (typeof codec?.name !== 'string') {
+  if (!isCodec(codec)) {
     throw invalidArgument(`codec must be a name or a FileCodec, got ${show(given)}`);
   }
   if (!codec.compress) {

@@ -1,3 +1,4 @@
+import { checkKind } from '../arguments.js';
 import { concatBytes } from '../binary/bytes.js';
 import { invalidArgument, show } from '../errors.js';
 import type { AnyType, InputOf } from '../reflect/types.js';
@@ -29,6 +30,7 @@ export async function writeRecords<S extends AnyType>(
   records: Records<InputOf<S>>,
   options: WriteRecordsOptions = {},
 ): Promise<number> {
+  checkKind('an object', { options });
   const writer = await openWriter(target, type, options);
   await completing(writer, () => writer.writeAll(records));
   return writer.count;

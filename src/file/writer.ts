@@ -1,4 +1,4 @@
-import { isIterable } from '../arguments.js';
+import { checkKind, isIterable } from '../arguments.js';
 import { copyOf } from '../binary/bytes.js';
 import { BinaryDecoder } from '../binary/decoder.js';
 import { BinaryEncoder } from '../binary/encoder.js';
@@ -71,11 +71,12 @@ export class DataFileWriter<T = unknown> {
     type: AnyType,
     options?: WriteOptions,
   ): Promise<DataFileWriter<T>>;
-  static create<T>(
+  static async create<T>(
     target: FileTarget,
     type: AnyType,
     options: WriteOptions = {},
   ): Promise<DataFileWriter<T>> {
+    checkKind('an object', { options });
     return DataFileWriter.start(target, type, options, options);
   }
 
@@ -126,6 +127,7 @@ export class DataFileWriter<T = unknown> {
     type?: AnyType,
     options: AppendOptions = {},
   ): Promise<DataFileWriter<T>> {
+    checkKind('an object', { options });
     const { header, size } = await inspectForAppend(path, options.limits);
     const { model, settings } = planCodec(type ?? header.schema, typeOptionsOf(options));
     const datumWriter = new DatumWriter<T>(modelForFile(model, header.schema), settings);

@@ -4,10 +4,10 @@ import type { NamedSchema, Schema } from '../schema/model.js';
 import { isValidName, qualify } from '../schema/names.js';
 import type { Link } from '../schema/parse-options.js';
 import { parseSchema } from '../schema/parse.js';
-import { unknownTypeReason } from '../schema/slips.js';
+import { guessType, isComplexKeyword, unknownTypeReason } from '../schema/slips.js';
 import { differenceBetween } from './difference.js';
 import { inDocument, type Part, type SchemaDocument } from './document.js';
-import { isValidIdlName } from './idl/names.js';
+import { guessIdlType, isValidIdlName } from './idl/names.js';
 import type { FlatJson, Outline, Reference } from './outline.js';
 
 /** A named type, and the document that first defined it. */
@@ -109,12 +109,15 @@ export class Linker {
 
   private missing(reference: Reference, document: SchemaDocument, path: string): never {
     const { name } = reference;
-    const slip = unknownTypeReason(name, [...this.added.keys(), ...this.known.keys()]);
-    const unknown = `unknown type ${show(name)}`;
-    const guess = /; (did you mean .*)$/.exec(slip)?.[1];
-    const advice = this.advise(reference, document);
-    let reason = guess ? `${unknown}; ${guess} If not, ${advice}` : `${unknown}; ${advice}`;
-    if (!slip.startsWith(unknown) && !document.position) reason = slip;
+    const isIdl = document.position !== undefined;
+    const meant =
+      guessType(name, [...this.added.keys(), ...this.known.keys()]) ??
+      (isIdl ? guessIdlType(name) : undefined);
+    const guess = meant ? `did you mean ${show(meant)}? If not, ` : '';
+    const reason =
+      isComplexKeyword(name) && !isIdl
+        ? unknownTypeReason(name, [])
+        : `unknown type ${show(name)}; ${guess}${this.advise(reference, document)}`;
     throw new AvroError('INVALID_SCHEMA', reason, { path });
   }
 }

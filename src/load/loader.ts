@@ -1,7 +1,7 @@
 import { isAbsolute, join } from 'node:path';
-import { AvroError, invalidArgument, listOf, messageOf, show } from '../errors.js';
+import { checkKeys, checkKind } from '../arguments.js';
+import { AvroError, listOf, messageOf, show } from '../errors.js';
 import { resolveLimits } from '../limits.js';
-import { isArray } from '../schema/json.js';
 import { qualify, shortName } from '../schema/names.js';
 import { Catalog } from './catalog.js';
 import {
@@ -12,7 +12,7 @@ import {
   type SchemaDocument,
 } from './document.js';
 import { Linker, type KnownTypes, type MissingAdvice } from './linker.js';
-import type { LoadOptions } from './options.js';
+import { LOAD_OPTIONS, type LoadOptions } from './options.js';
 import { Outline, type Reference } from './outline.js';
 import { identityOf, isFile, isFileSafe, isFolder, pathOf, schemaFilesIn } from './paths.js';
 import { readFileDocument, type Syntax } from './read-document.js';
@@ -31,11 +31,10 @@ export class Loader {
   private readonly passedOver = new Map<string, Outline>();
 
   constructor(private readonly options: LoadOptions = {}) {
+    checkKeys(options, LOAD_OPTIONS, 'loading');
     const { strict = true, limits, encoding, onWarning, include = [], set } = options;
-    if (!isArray(include)) {
-      const reason = `include must be an array of folders, got ${show(include)}`;
-      throw invalidArgument(reason);
-    }
+    checkKind('an array', { include });
+    checkKind('a function', { onWarning, repository: options.repository });
     this.settings = { strict, limits: resolveLimits(limits), encoding, onWarning };
     this.include = include.map(pathOf);
     this.known = set?.known ?? (new Map() as KnownTypes);

@@ -1,4 +1,4 @@
-import type { ParseOptions } from '../schema/parse-options.js';
+import { PARSE_OPTIONS, type ParseOptions } from '../schema/parse-options.js';
 import type { SchemaSet, SchemaSource } from './schema-set.js';
 
 /** How IDL, and any other schema file, is read. */
@@ -23,3 +23,12 @@ export interface LoadOptions extends IdlOptions {
   /** Types that the files may refer to. It gains those that they define. */
   set?: SchemaSet | undefined;
 }
+
+export const LOAD_OPTIONS = [
+  ...PARSE_OPTIONS,
+  'include',
+  'encoding',
+  'onWarning',
+  'repository',
+  'set',
+];

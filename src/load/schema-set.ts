@@ -1,8 +1,9 @@
+import { checkKeys } from '../arguments.js';
 import { AvroError, invalidArgument, show } from '../errors.js';
 import { resolveLimits } from '../limits.js';
 import { isArray } from '../schema/json.js';
 import type { NamedSchema, Schema } from '../schema/model.js';
-import type { ParseOptions } from '../schema/parse-options.js';
+import { PARSE_OPTIONS, type ParseOptions } from '../schema/parse-options.js';
 import { jsonDocument } from './document.js';
 import { Linker, type KnownTypes } from './linker.js';
 import { Outline } from './outline.js';
@@ -29,6 +30,7 @@ export class SchemaSet implements Iterable<NamedSchema> {
     if (!isArray(sources)) {
       throw invalidArgument(`expected an array of schemas, got ${show(sources)}`);
     }
+    checkKeys(options, PARSE_OPTIONS, 'parsing');
     const settings = { strict: options.strict ?? true, limits: resolveLimits(options.limits) };
     const outlines = sources.map((source) => {
       const name = `schema ${++this.parsed} of the set`;

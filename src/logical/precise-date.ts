@@ -1,5 +1,12 @@
 import { mismatch } from '../errors.js';
-import { formatMoment, parseDateTime, toMoment, type Moment } from './calendar.js';
+import {
+  formatMoment,
+  isDate,
+  parseDateTime,
+  toMoment,
+  type Moment,
+  type TimeUnit,
+} from './calendar.js';
 
 const BRAND = Symbol.for('avroclass.PreciseDate');
 
@@ -25,12 +32,11 @@ export class PreciseDate extends Date {
   }
 
   static fromEpochMicroseconds(microseconds: number | bigint): PreciseDate {
-    return PreciseDate.fromEpochNanoseconds(BigInt(microseconds) * 1000n);
+    return preciseDateOf(checkedCount(microseconds), 'micros');
   }
 
   static fromEpochNanoseconds(nanoseconds: bigint): PreciseDate {
-    const { millis, nanos } = toMoment(nanoseconds, 'nanos');
-    return new PreciseDate(millis, nanos);
+    return preciseDateOf(checkedCount(nanoseconds), 'nanos');
   }
 
   /** Whole microseconds since 1970. */
@@ -55,6 +61,12 @@ export class PreciseDate extends Date {
   }
 }
 
+/** Outside the class, because bundlers rename a class that names itself, and logs would show that. */
+export function preciseDateOf(count: number | bigint, unit: TimeUnit): PreciseDate {
+  const { millis, nanos } = toMoment(count, unit);
+  return new PreciseDate(millis, nanos);
+}
+
 /** The moment of any Date, with the finer digits of a `PreciseDate`. */
 export function momentOf(date: Date): Moment {
   return { millis: date.getTime(), nanos: BRAND in date ? (date as PreciseDate).nanoseconds : 0 };
@@ -68,5 +80,10 @@ export function parseInstant(text: unknown): Moment {
 }
 
 function momentOfTextOrDate(time: string | Date): Moment {
-  return typeof time === 'string' ? parseInstant(time) : momentOf(time);
+  return isDate(time) ? momentOf(time) : parseInstant(time);
+}
+
+function checkedCount(count: number | bigint): number | bigint {
+  if (typeof count === 'bigint' || Number.isSafeInteger(count)) return count;
+  throw mismatch('a bigint or a safe integer', count);
 }

@@ -9,7 +9,7 @@ import {
   type TimeUnit,
 } from './calendar.js';
 import { annotates, type BuiltInLogicalType, type Conversion } from './logical-type.js';
-import { momentOf, parseInstant, PreciseDate } from './precise-date.js';
+import { momentOf, parseInstant, preciseDateOf } from './precise-date.js';
 
 /** An instant: a Date, or for the finer units a `PreciseDate`. */
 export function timestamp(unit: TimeUnit): BuiltInLogicalType {
@@ -26,8 +26,7 @@ export function timestamp(unit: TimeUnit): BuiltInLogicalType {
         return new Date(raw);
       }
       // Any other count of milliseconds is out of range, which this reports.
-      const { millis, nanos } = toMoment(raw as number | bigint, unit);
-      return new PreciseDate(millis, nanos);
+      return preciseDateOf(raw as number | bigint, unit);
     },
   };
   return {

@@ -1,3 +1,4 @@
+import { checkKind } from '../arguments.js';
 import type { AnyClass } from '../datum/shape.js';
 import type { Schema } from '../schema/model.js';
 import { interned } from './interned.js';
@@ -73,11 +74,13 @@ export function nodeOf(value: unknown): TypeNode | undefined {
 function sharedType<T>(
   node: TypeNode,
   parts: readonly unknown[],
-  { as, ...options }: { as?: unknown } = {},
+  options: { as?: unknown } = {},
 ): Type<T> {
+  checkKind('an object', { options });
+  const { as, ...others } = options;
   const isConstant = (part: unknown): boolean =>
     typeof part !== 'object' || nodeOf(part) !== undefined;
-  const isShared = parts.every(isConstant) && Object.keys(options).length === 0;
+  const isShared = parts.every(isConstant) && Object.keys(others).length === 0;
   return isShared ? interned([node.kind, as, ...parts], () => typeOf<T>(node)) : typeOf(node);
 }
 

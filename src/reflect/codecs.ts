@@ -12,7 +12,7 @@ import { LruCache } from '../lru-cache.js';
 import { memo } from '../memo.js';
 import { isSchema } from '../schema/create.js';
 import type { Schema } from '../schema/model.js';
-import { DEFAULT_REFLECTOR, type Reflector } from './reflector.js';
+import { DEFAULT_REFLECTOR, reflectorOf, type Reflector } from './reflector.js';
 import type { AnyType } from './types.js';
 
 /** How a type's values are derived, held and limited. */
@@ -53,10 +53,8 @@ export function planCodec(type: unknown, options: CodecOptions | undefined): Cod
     const reason = `expected options, got ${show(options)}; a writer's schema goes in { writer }`;
     throw invalidArgument(reason);
   }
-  const { writer, reflector = DEFAULT_REFLECTOR, ...rest } = options;
-  if (typeof reflector?.modelOf !== 'function') {
-    throw invalidArgument(`reflector must be a Reflector, got ${show(reflector)}`);
-  }
+  const { writer, reflector: given, ...rest } = options;
+  const reflector = reflectorOf(given);
   const settings = Object.keys(rest).length === 0 ? DEFAULT_SETTINGS : resolveSettings(rest);
   const { limits } = rest;
   return {

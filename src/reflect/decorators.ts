@@ -1,7 +1,9 @@
+import { checkKeys, checkKind } from '../arguments.js';
 import type { Access, AnyClass } from '../datum/shape.js';
 import { AvroError } from '../errors.js';
 import { isPlainObject } from '../schema/json.js';
 import { nodeOf, typeOf } from './builders.js';
+import type { TypeFix } from './fixes.js';
 import {
   declareClass,
   declareMember,
@@ -77,6 +79,8 @@ export function Field<
 export function Field<const O extends FieldOptions = object>(
   options?: O & FieldOptions,
 ): FieldDecorator<AnyWith<Absent<O> | Nulled<O>>>;
+/** Takes nothing that exists. It only puts advice into the compiler's error. */
+export function Field<const Given>(type: Given & TypeFix<Given>): FieldDecorator;
 export function Field(...[first, second]: unknown[]): unknown {
   if (typeof second === 'string' || (second as DecoratorContext | undefined)?.kind) {
     throw missingParentheses('Field', second);
@@ -131,6 +135,8 @@ export function Embedded<const S extends AnyClass | (() => AnyClass)>(
   type: S,
   options: { prefix?: string } = {},
 ): FieldDecorator<ValueOf<S>> {
+  checkKeys(options, ['prefix'], '@Embedded');
+  checkKind('a string', { prefix: options.prefix });
   return memberDecorator({ type: { spec: type }, embedded: { prefix: options.prefix ?? '' } });
 }
 

@@ -1,4 +1,6 @@
+import { checkKind } from '../arguments.js';
 import type { AnyClass } from '../datum/shape.js';
+import { invalidArgument, show } from '../errors.js';
 import { isArray } from '../schema/json.js';
 import { typeOf, type Converter } from './builders.js';
 import { MEMBER_DECORATOR, memberDecorator, Record, Union } from './decorators.js';
@@ -26,7 +28,9 @@ export function defineClass<C extends AnyClass>(
   type: C,
   definition: ClassDefinition<InstanceType<C>>,
 ): C {
+  checkDefined(type, definition);
   const { fields = {}, union, ...options } = definition;
+  checkKind('an object', { fields });
   for (const [property, field] of Object.entries<unknown>(fields)) {
     const decorators: readonly unknown[] = isArray(field) ? field : [field];
     const decorate = decorators.every(isDecorator)
@@ -45,9 +49,17 @@ export function defineValue<T extends object, const S extends FieldType>(
   type: AnyClass<T>,
   definition: ValueDefinition<T, S>,
 ): void {
+  checkDefined(type, definition);
   const converter = { is: (value: unknown) => value instanceof type, ...definition };
   const value = typeOf({ kind: 'converted', type: definition.type, converter, name: type.name });
   declareClass(type, { value });
+}
+
+function checkDefined(type: unknown, definition: unknown): void {
+  if (typeof type !== 'function' || !type.prototype) {
+    throw invalidArgument(`expected a class, got ${show(type)}`);
+  }
+  checkKind('an object', { definition: definition ?? null });
 }
 
 function isDecorator(value: unknown): boolean {

@@ -117,6 +117,12 @@ class Derivation implements ClassDeriver {
     this.labels.set(json, label);
 
     const { fields, creation, properties } = this.fieldDeriver.layout(type);
+    if (fields.length === 0 && type.length > 0 && !options.create) {
+      throw classError(
+        label,
+        'it has no fields, so what its constructor is given would be lost; declare the properties in the class and put @Field on them, or give @Record a create',
+      );
+    }
     Object.assign(shape, { creation, properties, fields: fields.map((field) => field.shape) });
     for (const field of fields) {
       json.fields.push(field.json);

@@ -91,6 +91,6 @@ export function notARecord(label: string, type: AnyClass): AvroError {
   }
   return classError(
     label,
-    `${name} is not a record; put @Record() on it, or describe it with Avro.define or Avro.defineValue`,
+    `${name} is not a record; put @Record() on it, or @Union(() => […]) if it stands for subclasses, or describe it with Avro.define or Avro.defineValue`,
   );
 }

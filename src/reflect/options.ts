@@ -1,4 +1,4 @@
-import { checkObject } from '../arguments.js';
+import { checkKind } from '../arguments.js';
 import type { AnyClass } from '../datum/shape.js';
 import { AvroError, invalidArgument, listOf, show } from '../errors.js';
 import type { NamingStrategy } from './naming.js';
@@ -59,7 +59,7 @@ export function checkDeclaredKeys(
   what: string,
   label: string,
 ): void {
-  checkObject(`the options of ${what}`, options);
+  checkKind('an object', { options });
   const unknown = Object.keys(options).find((key) => !known.includes(key));
   if (unknown === undefined) return;
   const advice = adviceFor(unknown, what) ?? `use ${listOf(known)}`;

@@ -1,11 +1,12 @@
 import { checkChoice, checkKeys } from '../arguments.js';
+import { isBytes } from '../binary/bytes.js';
 import type { AnyClass, Model } from '../datum/shape.js';
 import { invalidArgument, locate, show } from '../errors.js';
 import { memo } from '../memo.js';
 import { isSchema } from '../schema/create.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 import type { RecordJson, Schema, SchemaJson } from '../schema/model.js';
-import type { ParseOptions } from '../schema/parse-options.js';
+import { PARSE_OPTIONS, type ParseOptions } from '../schema/parse-options.js';
 import { nodeOf, t } from './builders.js';
 import { deriveModel } from './derivation.js';
 import { NAMING_STRATEGIES } from './naming.js';
@@ -57,6 +58,7 @@ export class Reflector {
 
   /** The schema as an immutable tree. The options apply to schema JSON. */
   parse(type: AnyType, options?: ParseOptions): Schema {
+    if (options !== undefined) checkKeys(options, PARSE_OPTIONS, 'parsing');
     return this.modelOf(type, options).schema;
   }
 
@@ -80,6 +82,12 @@ export class Reflector {
 
 export const DEFAULT_REFLECTOR = new Reflector();
 
+/** The one that an option gives, or else the default. It may come from the other build. */
+export function reflectorOf(option: Reflector = DEFAULT_REFLECTOR): Reflector {
+  if (typeof option?.modelOf === 'function') return option;
+  throw invalidArgument(`reflector must be a Reflector, got ${show(option)}`);
+}
+
 export function needsDeriving(type: unknown): boolean {
   return (
     typeof type === 'function' ||
@@ -100,7 +108,8 @@ function checkIsNotData(type: unknown): void {
   ) {
     return;
   }
-  const reason = `expected a class, a t builder or a schema, got ${show(sample)}; the type comes before the data`;
+  const asText = isBytes(sample) ? ", and a schema's file must be read as text" : '';
+  const reason = `expected a class, a t builder or a schema, got ${show(sample)}; the type comes before the data${asText}`;
   throw invalidArgument(reason);
 }
 

@@ -1,9 +1,10 @@
-import { toHex } from '../binary/bytes.js';
+import { checkKeys, isIterable } from '../arguments.js';
+import { checkBytes, toHex } from '../binary/bytes.js';
 import type { SchemaFinder } from '../datum/codec.js';
-import { invalidArgument } from '../errors.js';
+import { invalidArgument, show } from '../errors.js';
 import { sameEncoding } from '../schema/compare.js';
 import type { Schema } from '../schema/model.js';
-import { DEFAULT_REFLECTOR, type Reflector } from './reflector.js';
+import { reflectorOf, type Reflector } from './reflector.js';
 import type { AnyType } from './types.js';
 
 /**
@@ -18,7 +19,9 @@ export class SchemaStore implements SchemaFinder {
   private readonly reflector: Reflector;
 
   constructor(types: Iterable<AnyType> = [], options: { reflector?: Reflector } = {}) {
-    this.reflector = options.reflector ?? DEFAULT_REFLECTOR;
+    checkKeys(options, ['reflector'], 'SchemaStore');
+    if (!isIterable(types)) throw invalidArgument(`expected a list of types, got ${show(types)}`);
+    this.reflector = reflectorOf(options.reflector);
     for (const type of types) this.add(type);
   }
 
@@ -36,6 +39,7 @@ export class SchemaStore implements SchemaFinder {
   }
 
   find(fingerprint: Uint8Array): Schema | undefined {
+    checkBytes(fingerprint);
     return this.schemas.get(toHex(fingerprint));
   }
 }

@@ -3,6 +3,7 @@ import type { LogicalTypeDefinition } from '../logical/custom.js';
 import type { Duration } from '../logical/duration.js';
 import type { PreciseDate } from '../logical/precise-date.js';
 import type { Schema } from '../schema/model.js';
+import type { ReadFix, WriteFix } from './fixes.js';
 
 // How the compiler works out which values a type holds.
 
@@ -162,9 +163,7 @@ type Unheld<P, Read> = Read extends P
             ? Unheld<NonNullable<P>[keyof NonNullable<P>], Read[keyof Read]>
             : never;
 
-type Holds<P, Read> = [Unheld<P, Read>] extends [never]
-  ? unknown
-  : { 'FIX: this is read from Avro, so add it to the type of the property': Unheld<P, Read> };
+type Holds<P, Read> = [Unheld<P, Read>] extends [never] ? unknown : ReadFix<P, Unheld<P, Read>>;
 
 /** Only the null that options add is known. Another decorator, or `design:type`, gives the rest. */
 export interface AnyWith<Added> {
@@ -182,12 +181,7 @@ type Fit<P, Read, AlsoWritten> = unknown extends P
 
 type Exactly<P, Read, AlsoWritten> = [P] extends [Writable<Read> | AlsoWritten]
   ? Holds<P, Read>
-  : {
-      'FIX: the Avro type cannot hold this; undefined needs optional, null needs nullable': Exclude<
-        P,
-        Writable<Read> | AlsoWritten
-      >;
-    };
+  : WriteFix<Exclude<P, Writable<Read> | AlsoWritten>, Read>;
 
 type MemberContext<This, P> =
   | ClassFieldDecoratorContext<This, P>

@@ -3,7 +3,7 @@ import { resolveSettings } from '../datum/settings.js';
 import { invalidArgument, show } from '../errors.js';
 import type { Limits } from '../limits.js';
 import type { TypeOptions } from '../reflect/codecs.js';
-import { DEFAULT_REFLECTOR, type Reflector } from '../reflect/reflector.js';
+import { reflectorOf, type Reflector } from '../reflect/reflector.js';
 import type { AnyType } from '../reflect/types.js';
 import type { MessageHeaders } from './frame.js';
 import { SUBJECT_STRATEGIES, type SubjectStrategy } from './subjects.js';
@@ -122,7 +122,7 @@ export function resolveSerdeSettings(options: SchemaRegistryOptions): SerdeSetti
     framing = 'prefix',
     trailingBytes = 'error',
     cacheSize = 1000,
-    reflector = DEFAULT_REFLECTOR,
+    reflector,
     ...valueOptions
   } = Object.fromEntries(own) as SerdeOptions;
   const strategies = { subjectStrategy, keySubjectStrategy };
@@ -139,7 +139,7 @@ export function resolveSerdeSettings(options: SchemaRegistryOptions): SerdeSetti
     framing,
     trailingBytes,
     cacheSize: checkInteger('cacheSize', cacheSize, 1),
-    reflector,
+    reflector: reflectorOf(reflector),
     limits: resolveSettings(valueOptions).limits,
     typeOptions: { ...valueOptions, reflector },
   };

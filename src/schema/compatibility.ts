@@ -127,7 +127,10 @@ class Checker {
     }
     const [old, latest] = this.either([writer, reader], [reader, writer]);
     if (meaningOf(old) !== meaningOf(latest)) {
-      const reason = `the logical type changes from ${meaningOf(old)} to ${meaningOf(latest)}, so the same bytes would mean something else`;
+      const effect = differOnlyInPrecision(old, latest)
+        ? 'and the specification matches only decimals of one precision'
+        : 'so the same bytes would mean something else';
+      const reason = `the logical type changes from ${meaningOf(old)} to ${meaningOf(latest)}, ${effect}`;
       this.report(
         'logical-type',
         path,
@@ -214,4 +217,9 @@ class Checker {
 
 function meaningOf({ logicalType = 'none', props: { precision, scale = 0 } }: Schema): string {
   return logicalType === 'decimal' ? `decimal(${show(precision)}, ${show(scale)})` : logicalType;
+}
+
+function differOnlyInPrecision(left: Schema, right: Schema): boolean {
+  const areDecimals = left.logicalType === 'decimal' && right.logicalType === 'decimal';
+  return areDecimals && (left.props.scale ?? 0) === (right.props.scale ?? 0);
 }

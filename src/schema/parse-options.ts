@@ -11,6 +11,8 @@ export interface ParseOptions {
   limits?: Partial<Limits>;
 }
 
+export const PARSE_OPTIONS = ['strict', 'limits'];
+
 /** What only this package's own callers need. */
 export interface ParseContext {
   /**

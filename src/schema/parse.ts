@@ -41,6 +41,10 @@ export function parseSchema(
 /** The JSON value that a schema's text, or a bare name, stands for. */
 export function schemaTextToJson(text: string, limits: Limits): unknown {
   if (text.length > limits.schemaSize) throw limitExceeded('schemaSize', limits.schemaSize);
+  if (/\.av(?:sc|pr|dl)$/i.test(text.slice(-5)) && !/^\s*[[{"]/.test(text)) {
+    const advice = "to read a file, use loadSchema from 'avroclass/load'";
+    throw new AvroError('INVALID_SCHEMA', `${show(text)} is not a schema; ${advice}`);
+  }
   if (/^[\w.]+$/.test(text)) return text;
   try {
     return parseJson(text);

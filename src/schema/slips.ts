@@ -33,14 +33,25 @@ export function unknownTypeReason(name: string, defined: Iterable<string>): stri
     const named = name === 'array' || name === 'map' ? '' : '"name": …, ';
     return `"${attribute}" belongs inside the type: write "type": {"type": "${name}", ${named}"${attribute}": …}`;
   }
-  const lower = shortName(name).toLowerCase();
-  const meant =
-    [...defined, ...PRIMITIVE_NAMES].find((known) => shortName(known).toLowerCase() === lower) ??
-    FOREIGN_NAMES.get(lower);
+  const meant = guessType(name, defined);
   const advice = meant
     ? `did you mean ${show(meant)}?`
     : `use ${listOf([...PRIMITIVE_NAMES, 'a name defined earlier'])}`;
   return `unknown type ${show(name)}; ${advice}`;
+}
+
+/** The type that an unknown name is another spelling of, if there is one. */
+export function guessType(name: string, defined: Iterable<string>): string | undefined {
+  const lower = shortName(name).toLowerCase();
+  return (
+    [...defined, ...PRIMITIVE_NAMES].find((known) => shortName(known).toLowerCase() === lower) ??
+    FOREIGN_NAMES.get(lower)
+  );
+}
+
+/** Whether this is the word for a complex type, which is no type without its attributes. */
+export function isComplexKeyword(name: string): boolean {
+  return REQUIRED_ATTRIBUTES.has(name);
 }
 
 /** The fix for a type's attribute that was put on the field, where it has no effect. */

@@ -1,5 +1,5 @@
 import { invalidArgument, show } from '../errors.js';
-import { throwIfAborted, untilAborted } from '../file/abort.js';
+import { checkSignal, untilAborted } from '../file/abort.js';
 import { cannotConnect, destroyMysql, dial } from './dial.js';
 import type { MysqlClient } from './mysql/row-stream.js';
 import { MysqlSession } from './mysql/session.js';
@@ -50,7 +50,7 @@ export async function openSession(
   signal: AbortSignal | undefined,
   isOpenEnded: boolean,
 ): Promise<Session> {
-  throwIfAborted(signal);
+  checkSignal(signal);
   const opening = leaseOf(database, isOpenEnded).then(begin);
   try {
     return await untilAborted(opening, signal);

@@ -1,4 +1,4 @@
-import { checkKeys } from '../arguments.js';
+import { checkKeys, checkKind } from '../arguments.js';
 import { AvroError, invalidArgument, show } from '../errors.js';
 import { getOwn } from '../schema/json.js';
 import type { RecordJson } from '../schema/model.js';
@@ -66,6 +66,7 @@ export async function scanTables(
   { overrides = {} }: TablesOptions,
   options: ScanOptions,
 ): Promise<Scan[]> {
+  checkKind('an object', { overrides });
   const keysOf = ({ dbSchema, name }: TableName): string[] => [`${dbSchema}.${name}`, name];
   const unknown = Object.keys(overrides).find(
     (key) => !tables.some((table) => keysOf(table).includes(key)),

@@ -1,3 +1,4 @@
+import { checkKind } from '../arguments.js';
 import { invalidArgument, show } from '../errors.js';
 import { untilAborted } from '../file/abort.js';
 import { attempt, isPath, loadFileSystem } from '../file/node-files.js';
@@ -8,7 +9,7 @@ import { UniqueNames } from '../schema/unique-names.js';
 import { withSession, type Database } from './connect.js';
 import { listTables, scanTables, type TablesOptions } from './discover.js';
 import { Scan } from './scan.js';
-import { checkSource, type Criteria, type Source } from './source.js';
+import { checkHasNoSourceKeys, checkSource, type Criteria, type Source } from './source.js';
 import { formatOf, writeScan, type ExportOptions } from './write-scan.js';
 
 /** What `exportRows` did. */
@@ -46,6 +47,7 @@ export async function exportRows(
   options: ExportOptions = {},
 ): Promise<ExportResult> {
   const checked = checkSource(source);
+  checkHasNoSourceKeys(options);
   return withSession(database, options.signal, async (session) => {
     const scan = await Scan.open(session, checked, options);
     await writeScan(scan, target, options);
@@ -61,8 +63,10 @@ export async function exportRows(
 export async function exportDatabase(
   database: Database,
   folder: string | URL,
-  { dbSchema, overrides, ...options }: ExportDatabaseOptions = {},
+  options: ExportDatabaseOptions = {},
 ): Promise<ExportedTable[]> {
+  checkKind('an object', { options });
+  const { dbSchema, overrides, ...exportOptions } = options;
   if (!isPath(folder) || 'append' in options) {
     throw invalidArgument(
       `expected the path of a folder, to write new files in, got ${show(folder)}`,
@@ -73,7 +77,7 @@ export async function exportDatabase(
     const prepare = async (): Promise<Scan[]> => {
       const tables = await listTables(session, { dbSchema });
       await session.freeze(tables);
-      return scanTables(session, tables, { overrides }, options);
+      return scanTables(session, tables, { overrides }, exportOptions);
     };
     const scans = await untilAborted(prepare(), options.signal);
     const usualSchema = dbSchema ?? (session.dialect === 'mysql' ? session.database : 'public');
@@ -85,7 +89,7 @@ export async function exportDatabase(
       return `${name}${number}.${format}`;
     });
     const paths = await writingTogether(folder, names, (path, i) =>
-      writeScan(scans[i], path, options),
+      writeScan(scans[i], path, exportOptions),
     );
     return scans.map(({ relation, schema, count }, i) => ({
       dbSchema: relation.dbSchema!,

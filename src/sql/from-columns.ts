@@ -1,4 +1,4 @@
-import { checkChoice, checkKeys, isIterable } from '../arguments.js';
+import { checkChoice, checkKeys, checkKind, isIterable } from '../arguments.js';
 import { BinaryEncoder } from '../binary/encoder.js';
 import { AvroError, invalidArgument, listOf, mismatch, show } from '../errors.js';
 import { builtInLogicalType } from '../logical/built-in.js';
@@ -87,9 +87,11 @@ export function rowConverter<T = Record<string, unknown>>(
 ): (row: object) => T;
 export function rowConverter<T>(
   type: AnyType,
-  { overrides, ...options }: RowConverterOptions = {},
+  options: RowConverterOptions = {},
 ): (row: object) => T {
-  const codec = codecFor<T>(type, options);
+  checkKind('an object', { options });
+  const { overrides, ...typeOptions } = options;
+  const codec = codecFor<T>(type, typeOptions);
   const schema = recordOf(codec.schema);
   const names = schema.fields.map(columnNames);
   const byIndex = indexOverrides(overrides, (name) => {

@@ -6,7 +6,7 @@ import type { AnyType, Typed } from '../reflect/types.js';
 import { isPlainObject } from '../schema/json.js';
 import { openSession, type Database } from './connect.js';
 import { criteriaOf, Scan } from './scan.js';
-import { checkSource, type Criteria, type Source } from './source.js';
+import { checkHasNoSourceKeys, checkSource, type Criteria, type Source } from './source.js';
 
 /** The options of `readRows`. */
 export interface ReadRowsOptions extends TypeOptions {
@@ -42,8 +42,10 @@ export function readRows<T>(
   database: Database,
   given: string | Source,
   type?: AnyType,
-  { signal, ...options }: ReadRowsOptions = {},
+  options: ReadRowsOptions = {},
 ): Rows<T> {
+  checkHasNoSourceKeys(options);
+  const { signal, ...typeOptions } = options;
   const plain = isPlainObject(given) ? given : checkSource(given);
   const source = checkSource({ ...plain, type: type ?? (plain.type as AnyType | undefined) });
 
@@ -51,7 +53,10 @@ export function readRows<T>(
     const session = await openSession(database, signal, true);
     try {
       const scan = await Scan.open(session, source, { reflector: options.reflector, signal });
-      const codec = codecFor<T>(source.type ?? scan.schema, { ...options, writer: scan.schema });
+      const codec = codecFor<T>(source.type ?? scan.schema, {
+        ...typeOptions,
+        writer: scan.schema,
+      });
       const datum = new BinaryEncoder();
       for await (const batch of scan.batches()) {
         yield batch.map((row) => {

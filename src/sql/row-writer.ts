@@ -69,15 +69,14 @@ function adviceFor(
   if (cell === null) return `; to allow it, use ${use('{ nullable: true }')}`;
   const branches = branchesOf(field.type);
   const instant = branches.find(({ logicalType }) => logicalType?.startsWith('timestamp-'));
-  if (instant && type.kind === 'local-timestamp' && override?.type === undefined) {
-    return `; if the column is in UTC, use ${use(`'${instant.logicalType}'`)}`;
+  const lacksZone = instant && type.kind === 'local-timestamp' && override?.type === undefined;
+  const hasFinerDigits = typeof cell === 'string' && /\.\d{4}/.test(cell);
+  if (instant?.logicalType === 'timestamp-millis' && hasFinerDigits) {
+    const next = lacksZone
+      ? `and if the column is in UTC, use ${use("'timestamp-micros'")}`
+      : 'or round the column in a query';
+    return `; make the field timestamp-micros, ${next}`;
   }
-  if (
-    instant?.logicalType === 'timestamp-millis' &&
-    typeof cell === 'string' &&
-    /\.\d{4}/.test(cell)
-  ) {
-    return `; make the field timestamp-micros, or round the column in a query`;
-  }
+  if (lacksZone) return `; if the column is in UTC, use ${use(`'${instant.logicalType}'`)}`;
   return `; to keep it as text, use ${use("'string'")}`;
 }

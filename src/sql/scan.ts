@@ -1,7 +1,8 @@
 import { checkChoice } from '../arguments.js';
 import { AvroError, show } from '../errors.js';
 import { untilAborted } from '../file/abort.js';
-import { DEFAULT_REFLECTOR, type Reflector } from '../reflect/reflector.js';
+import { reflectorOf, type Reflector } from '../reflect/reflector.js';
+import { isPlainObject } from '../schema/json.js';
 import type { RecordSchema } from '../schema/model.js';
 import type { Relation, TextRow } from './column.js';
 import { Conditions } from './criteria.js';
@@ -46,7 +47,7 @@ export class Scan {
       relation,
       { ...source, name },
       session.dialect,
-      options.reflector ?? DEFAULT_REFLECTOR,
+      reflectorOf(options.reflector),
     );
     this.schema = this.layout.schema;
     this.fetched = this.query ? [...relation.columns.keys()] : [];
@@ -69,7 +70,7 @@ export class Scan {
   }
 
   static async open(session: Session, source: Source, options: ScanOptions): Promise<Scan> {
-    const finding = findRelation(session, source, options.reflector ?? DEFAULT_REFLECTOR);
+    const finding = findRelation(session, source, reflectorOf(options.reflector));
     return new Scan(session, await untilAborted(finding, options.signal), source, options);
   }
 
@@ -172,7 +173,7 @@ export class Scan {
     }
     const terms = [this.source.orderBy ?? []].flat();
     return terms
-      .flatMap((term) => Object.entries(typeof term === 'string' ? { [term]: 'asc' } : term))
+      .flatMap((term) => Object.entries(isPlainObject(term) ? term : { [String(term)]: 'asc' }))
       .map(([name, direction]) => {
         checkChoice('the order', direction, ['asc', 'desc']);
         const column = this.quote(this.relation.columns[this.layout.indexOf(name)].name);

@@ -1,8 +1,9 @@
-import { checkKeys } from '../arguments.js';
+import { checkKeys, checkKind } from '../arguments.js';
 import { AvroError, invalidArgument, show } from '../errors.js';
 import type { Reflector } from '../reflect/reflector.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 import type { RecordSchema } from '../schema/model.js';
+import { looseName } from '../schema/names.js';
 import type { Relation, TableName } from './column.js';
 import type { Where } from './criteria.js';
 import { columnNames, recordOf, type LayoutOptions } from './layout.js';
@@ -92,6 +93,13 @@ export function checkSource(given: string | Source): Source {
   return source;
 }
 
+/** For the options of a call whose source comes earlier. */
+export function checkHasNoSourceKeys(options: object): void {
+  checkKind('an object', { options });
+  const key = KEYS.find((name) => name in options);
+  if (key) throw invalidArgument(`${key} belongs in the source, as in { table, ${key} }`);
+}
+
 /** The user's query, in a form that can stand inside another. */
 export function queryOf({ query, params = [] }: Source): Statement | undefined {
   if (query === undefined) return undefined;
@@ -119,8 +127,23 @@ export async function findRelation(
     if (relation) return relation;
   }
   const place = dbSchema ?? session.database;
-  const reason = `there is no table ${show(table ?? candidates[0].name)}${place ? ` in ${show(place)}` : ''}; give its name exactly, with no quotes, as name or schema.name, or give SQL as a query`;
+  const advice =
+    (await guessAt(candidates, session)) ??
+    'give its name exactly, with no quotes, as name or schema.name, or give SQL as a query';
+  const reason = `there is no table ${show(table ?? candidates[0].name)}${place ? ` in ${show(place)}` : ''}; ${advice}`;
   throw new AvroError('DATABASE_ERROR', reason);
+}
+
+/** A table whose name differs only in case, quotes or other marks, or that is in another schema. */
+async function guessAt(
+  wanted: readonly TableName[],
+  session: Session,
+): Promise<string | undefined> {
+  if (session.database === undefined) return undefined;
+  const names = wanted.map(({ name }) => looseName(name));
+  const tables = await session.listTables(undefined);
+  const meant = tables.find(({ name }) => names.includes(looseName(name)));
+  return meant && `did you mean ${show(`${meant.dbSchema}.${meant.name}`)}?`;
 }
 
 /** A dot may be part of a name, so the whole name is tried first. */

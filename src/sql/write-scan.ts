@@ -1,4 +1,5 @@
-import { checkChoice, checkKeys } from '../arguments.js';
+import { checkChoice, checkKeys, checkKind } from '../arguments.js';
+import { equalBytes } from '../binary/bytes.js';
 import { BinaryDecoder } from '../binary/decoder.js';
 import { BinaryEncoder } from '../binary/encoder.js';
 import { AvroError, invalidArgument, locate, show } from '../errors.js';
@@ -7,6 +8,7 @@ import { attempt, isPath, loadFileSystem } from '../file/node-files.js';
 import { openSink, type FileTarget } from '../file/open-sink.js';
 import { appendPathSink, statIfAny } from '../file/path-sink.js';
 import type { Sink } from '../file/sink.js';
+import { namesOtherFormat } from '../file/sniff.js';
 import { completing, openWriter, type WriteRecordsOptions } from '../file/write-records.js';
 import type { TextRow } from './column.js';
 import type { Scan } from './scan.js';
@@ -47,7 +49,12 @@ export function formatOf(
   { format }: Pick<ExportOptions, 'format'>,
 ): 'avro' | 'csv' {
   checkChoice('format', format, ['avro', 'csv']);
-  return format ?? (isPath(target) && /\.csv$/i.test(String(target)) ? 'csv' : 'avro');
+  if (format || !isPath(target)) return format ?? 'avro';
+  if (/\.csv$/i.test(String(target))) return 'csv';
+  if (!namesOtherFormat(target)) return 'avro';
+  throw invalidArgument(
+    `rows are written as Avro or CSV, which ${String(target)} does not suggest; end it in .avro or .csv, or state the format`,
+  );
 }
 
 /** Writes all of a scan's rows. A path gets all of them or none. */
@@ -56,6 +63,7 @@ export async function writeScan(
   target: FileTarget,
   given: ExportOptions,
 ): Promise<void> {
+  checkKind('a function', { onProgress: given.onProgress });
   const entries = Object.entries(given).filter(
     ([name, value]) => value !== undefined && name !== 'format' && name !== 'onProgress',
   );
@@ -126,11 +134,11 @@ async function writeCsv(
       throw new AvroError('INVALID_VALUE', message, { path });
     }
   };
-  const header = `${printer.header}\n`;
+  const header = utf8.encode(`${printer.header}\n`);
   const existing = options.append ? await appendingCsv(target, header) : undefined;
   const sink = existing ?? (await openSink(target, { atomic: true, ...options }));
   try {
-    if (!existing) await sink.write(utf8.encode(header));
+    if (!existing) await sink.write(header);
     await eachBatch((rows) => sink.write(utf8.encode(rows.map(line).join(''))));
     await sink.close();
   } catch (error) {
@@ -140,21 +148,20 @@ async function writeCsv(
 }
 
 /** A sink at the end of a CSV file that has this header, or undefined if there is no file yet. */
-async function appendingCsv(path: FileTarget, header: string): Promise<Sink | undefined> {
+async function appendingCsv(path: FileTarget, header: Uint8Array): Promise<Sink | undefined> {
   if (!isPath(path)) throw invalidArgument(`only a path can be appended to, got ${show(path)}`);
   const fs = await loadFileSystem();
   return attempt(`append to ${String(path)}`, async () => {
     const size = (await statIfAny(fs, path))?.size;
     if (!size) return undefined;
     const file = await fs.open(path);
-    const textAt = async (position: number, length: number): Promise<string> =>
-      new TextDecoder().decode(
-        (await file.read(new Uint8Array(length), 0, length, position)).buffer,
-      );
-    const [start, end] = await Promise.all([textAt(0, header.length), textAt(size - 1, 1)]).finally(
-      () => file.close(),
-    );
-    if (start === header && end === '\n') return appendPathSink(path, size);
+    const holds = async (bytes: Uint8Array, position: number): Promise<boolean> => {
+      const { buffer } = await file.read(new Uint8Array(bytes.length), 0, bytes.length, position);
+      return equalBytes(buffer, bytes);
+    };
+    const checks = [holds(header, 0), holds(header.subarray(-1), size - 1)];
+    const [hasHeader, endsLine] = await Promise.all(checks).finally(() => file.close());
+    if (hasHeader && endsLine) return appendPathSink(path, size);
     const reason = `cannot append to ${String(path)}: it has other columns, or its last line is torn; write a new file`;
     throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
   });

@@ -60,3 +60,12 @@ it('prints fingerprints in hexadecimal', async () => {
     `${createHash('sha256').update('"int"').digest('hex')}\n`,
   );
 });
+
+it("says when a logical type is misspelt, but not when it is the author's own", async () => {
+  const noteOn = async (name) =>
+    (await avroclass(['canonical', `{"type":"long","logicalType":"${name}"}`])).stderr;
+  expect([await noteOn('timestamp_millis'), await noteOn('money')]).toEqual([
+    'avroclass: the logical type timestamp_millis is ignored: did you mean timestamp-millis?\n',
+    '',
+  ]);
+});

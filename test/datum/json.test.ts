@@ -102,7 +102,7 @@ describe('JSON', () => {
   it.each([
     [
       '{"id":1,"tags":["a"]}',
-      'Row.tags[0]: expected a union as Avro JSON has it, such as {"string": …}, got "a"',
+      `Row.tags[0]: expected a union as Avro JSON has it, such as {"string": …}, got "a"; the text fits { format: 'plain' }`,
     ],
     [
       '{"id":1,"tags":[{"int":1}]}',
@@ -152,7 +152,7 @@ describe('JSON', () => {
       ).reason,
     ).toContain('with a zone');
     expect(failure(() => Avro.codec('bytes').decodeJson('"a b="', PLAIN)).reason).toBe(
-      'expected bytes as base64, got "a b="',
+      `expected bytes as base64, got "a b="; the text fits { format: 'avro' }`,
     );
   });
 });

@@ -197,7 +197,7 @@ describe.each(BACK_ENDS)('with %s', (_, backEnd) => {
       enumOf('E', ['A']),
       'A',
       'B',
-      'E has no symbol "B"; add it, or give the enum a default',
+      'E has no symbol "B"; add it, or give the enum itself a default, not its field',
     ],
     [
       [record('Cat', {}), record('Dog', {})],

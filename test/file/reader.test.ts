@@ -322,7 +322,7 @@ describe('damage', () => {
     const { items, error } = await drain(readRecords(file, enumOf('E', ['A'])));
     expect([items, error.reason]).toEqual([
       ['A', 'A'],
-      'in record 3 of block 1: E has no symbol "B"; add it, or give the enum a default',
+      'in record 3 of block 1: E has no symbol "B"; add it, or give the enum itself a default, not its field',
     ]);
   });
 

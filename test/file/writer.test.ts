@@ -235,6 +235,18 @@ describe('nothing is lost', () => {
     expect(readdirSync(folder)).toEqual([]);
   });
 
+  it.skipIf(process.platform === 'win32').each([true, false])(
+    'writes where a dangling link leads, with atomic: %s',
+    async (atomic) => {
+      const folder = scratchFolder();
+      symlinkSync('next.avro', join(folder, 'latest.avro'));
+      symlinkSync(join(folder, 'real.avro'), join(folder, 'next.avro'));
+      await writeRecords(join(folder, 'latest.avro'), 'int', [7], { atomic });
+      expect(await read(join(folder, 'real.avro'))).toEqual([7]);
+      expect(lstatSync(join(folder, 'latest.avro')).isSymbolicLink()).toBe(true);
+    },
+  );
+
   it.skipIf(process.platform === 'win32')(
     'a file can be rewritten from itself, through a link, and keeps its mode',
     async () => {

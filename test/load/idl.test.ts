@@ -287,3 +287,17 @@ describe('hostile text', () => {
     expect(Math.min(outcomes.valid, outcomes.refused)).toBeGreaterThan(50);
   });
 });
+
+it.each([
+  ['timestamp', 'timestamp_ms'],
+  ['decimal', 'decimal(9, 2)'],
+  ['UUID', 'uuid'],
+])('suggests how IDL spells %s', async (name, meant) => {
+  await expect(fieldsOf(`${name} value;`)).rejects.toThrow(`did you mean "${meant}"?`);
+});
+
+it('refuses an unknown option', async () => {
+  await expect(parseIdl('schema int;', { includes: [] } as any)).rejects.toThrow(
+    'loading has no option "includes"',
+  );
+});

@@ -470,7 +470,7 @@ describe('misuse', () => {
 
   it('suggests the order of arguments, and a forgotten writer', () => {
     expect(failure(() => Avro.decode(bytes('00'), Card as any)).message).toBe(
-      'expected a class, a t builder or a schema, got 1 byte; the type comes before the data',
+      "expected a class, a t builder or a schema, got 1 byte; the type comes before the data, and a schema's file must be read as text",
     );
     expect(failure(() => Avro.decode(Card, bytes(''))).reason).toContain(
       'if another version of the class wrote these bytes, pass its schema as { writer }',
@@ -478,6 +478,46 @@ describe('misuse', () => {
     expect(failure(() => Avro.codec(Card, { writerSchema: Card } as any)).message).toBe(
       'unknown option "writerSchema"; use writer',
     );
+  });
+
+  it('suggests what wrote bytes that do not fit', () => {
+    @Record()
+    class Later {
+      @Field('boolean') flag = true;
+      @Field('string') language = 'en';
+    }
+    expect(failure(() => Avro.decode(Later, bytes('36'))).reason).toBe(
+      'expected a boolean (0 or 1), found 54; if another version of the class wrote these bytes, pass its schema as { writer }',
+    );
+    expect(failure(() => Avro.decode(t.union(Later, Card), bytes('00'))).reason).toContain(
+      "Avro.encode(instance) writes no branch, so encode with the union's codec",
+    );
+    const writer = { type: 'record', name: 'Later', fields: [{ name: 'flag', type: 'boolean' }] };
+    expect(failure(() => Avro.codec(Later, { writer })).reason).toContain(
+      'give it { default: … }, which an initialiser is not',
+    );
+  });
+
+  it.each(['v1.avsc', './schemas/v1.avsc'])('does not take the path %s for a schema', (writer) => {
+    expect(failure(() => Avro.codec(Card, { writer })).message).toBe(
+      `"${writer}" is not a schema; to read a file, use loadSchema from 'avroclass/load'`,
+    );
+  });
+
+  it('refuses a class whose only properties are parameters of its constructor', () => {
+    @Record()
+    class Money {
+      constructor(readonly amount: number) {}
+    }
+    expect(failure(() => Avro.encode(new Money(1)))).toMatchObject({
+      code: 'INVALID_CLASS',
+      reason: expect.stringContaining('what its constructor is given would be lost'),
+    });
+    @Record({ create: () => new Ping(0) })
+    class Ping {
+      constructor(readonly sentAt: number) {}
+    }
+    expect(Avro.encode(new Ping(1))).toHaveLength(0);
   });
 
   it('refuses static members, methods and missing parentheses', () => {

@@ -144,3 +144,10 @@ it('never calls compatible what then fails to read', () => {
     }
   }
 });
+
+it('does not say that a wider decimal would be misread', () => {
+  const decimal = (precision, scale) => logical('bytes', 'decimal', { precision, scale });
+  expect(problemsOf(decimal(12, 2), decimal(9, 2)).map(({ reason }) => reason)).toEqual([
+    'the logical type changes from decimal(9, 2) to decimal(12, 2), and the specification matches only decimals of one precision',
+  ]);
+});

@@ -196,6 +196,37 @@ export function describeBehaviour({ dialect, db, run }: Server) {
   });
 
   describe('outputs', () => {
+    it('appends to CSV whose header is not ASCII', async () => {
+      await table('pairs', 'a int, b int', '(1, 2)');
+      const path = join(scratchFolder(), 'out.csv');
+      for (const append of [false, true]) {
+        await exportRows(db(), 'pairs', path, { append, delimiter: '§' });
+      }
+      expect(readFileSync(path, 'utf8')).toBe('a§b\n1§2\n1§2\n');
+    });
+
+    it('names the fix for a misleading path, a misplaced condition and a misspelt table', async () => {
+      await table('odd_ones', 'id int', '(1)');
+      const path = join(scratchFolder(), 'out.json');
+      const refusal = async (source, options?) =>
+        (await rejection(exportRows(db(), source, path, options))).message;
+      expect(await refusal('odd_ones')).toContain('end it in .avro or .csv, or state the format');
+      expect(await refusal('odd_ones', { where: { id: 1 } })).toBe(
+        'where belongs in the source, as in { table, where }',
+      );
+      expect(await refusal('OddOnes')).toMatch(/did you mean "\w+\.odd_ones"\?$/);
+      expect(existsSync(path)).toBe(false);
+      expect((await exportRows(db(), 'odd_ones', path, { format: 'avro' })).count).toBe(1);
+    });
+
+    it('gives both fixes for a fine timestamp that has no zone', async () => {
+      await table('visits', `at ${localTimestamp}`, "('2024-01-31 12:30:00.123456')");
+      const type = record('Visit', { at: logical('long', 'timestamp-millis') });
+      expect((await rejection(rowsOf('visits', type))).message).toContain(
+        `make the field timestamp-micros, and if the column is in UTC, use overrides: { "at": 'timestamp-micros' }`,
+      );
+    });
+
     it('writes and appends CSV', async () => {
       await table(
         'sheet',

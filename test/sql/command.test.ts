@@ -10,6 +10,7 @@ import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { discoverSchema } from 'avroclass/sql';
 import { Checkpoint } from '../../src/cli/sql/checkpoint.js';
+import { parseCondition } from '../../src/cli/sql/conditions.js';
 import { avroclass } from '../cli/harness.js';
 import { scratchFolder } from '../support/files.js';
 import { rejection } from '../support/helpers.js';
@@ -50,6 +51,52 @@ it.each([
 ])('refuses export %s', async (flags, message) => {
   const { code, stderr } = await avroclass(['sql', 'export', ...flags.split(' ')]);
   expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
+});
+
+describe('--where', () => {
+  it.each([
+    ['id>=100', { id: { gte: '100' } }],
+    [" name = 'salt and pepper' ", { name: { eq: 'salt and pepper' } }],
+    ["name <> 'O''Brien'", { name: { ne: "O'Brien" } }],
+    ["name=O'Brien", { name: { eq: "O'Brien" } }],
+    ["name='null'", { name: { eq: 'null' } }],
+    ['at > 2024-01-31 12:30', { at: { gt: '2024-01-31 12:30' } }],
+    ['full name IS NOT NULL', { 'full name': { ne: null } }],
+  ])('reads %s', (text, where) => {
+    expect(parseCondition(text)).toEqual(where);
+  });
+
+  it.each([
+    "name != 'a' and id > 5",
+    "name = 'a' or name = 'b'",
+    'id > 0 AND(id < 2)',
+    'email is null and id = 1',
+    'email is null or name is null',
+    'id > 1 order by id',
+    'name = "a"',
+    "name = 'a';",
+    'name == a',
+    'email = NULL',
+  ])('refuses %s, which is not one column and one value', async (text) => {
+    const { code, stderr } = await avroclass([
+      'sql',
+      'export',
+      '-t',
+      'a',
+      '--where',
+      text,
+      '-o',
+      'x',
+    ]);
+    expect([code, stderr]).toEqual([2, expect.stringMatching(/Repeat --where|Write "is null"/)]);
+  });
+});
+
+it('takes the scheme of a URL as a dialect', async () => {
+  const schema = '{"type":"record","name":"R","fields":[{"name":"n","type":"int"}]}';
+  const ddl = (dialect) => avroclass(['sql', 'ddl', schema, '-d', dialect]);
+  expect((await ddl('postgres')).stdout).toBe('CREATE TABLE "R" (\n  "n" INTEGER NOT NULL\n);\n');
+  expect((await ddl('oracle')).stderr).toContain('Allowed choices are postgresql, mysql, redshift');
 });
 
 describe('a checkpoint', () => {

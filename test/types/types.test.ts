@@ -1,30 +1,49 @@
+import { readFileSync } from 'node:fs';
 import ts from 'typescript';
-import { expect, it } from 'vitest';
+import { beforeAll, describe, expect, it } from 'vitest';
 
-it.each([
+const FITTING = ['test/types/decorators.ts', 'test/types/registry.ts'];
+const ADVICE = 'test/types/advice.ts';
+
+describe.each([
   ['legacy', true],
   ['standard', false],
-])(
-  'with %s decorators, types that fit compile and mismatched ones do not',
-  (_, experimentalDecorators) => {
+])('with %s decorators', (_, experimentalDecorators) => {
+  let program: ts.Program;
+  beforeAll(() => {
     const { config } = ts.readConfigFile('test/tsconfig.json', ts.sys.readFile);
     const { options } = ts.parseJsonConfigFileContent(config, ts.sys, `${process.cwd()}/test`);
-    const files = ['test/types/decorators.ts', 'test/types/registry.ts'];
-    const program = ts.createProgram(files, {
+    program = ts.createProgram([...FITTING, ADVICE], {
       ...options,
       experimentalDecorators,
       emitDecoratorMetadata: false,
     });
-    const problems = files
-      .map((file) => program.getSourceFile(file)!)
-      .flatMap((source) => [
-        ...program.getSyntacticDiagnostics(source),
-        ...program.getSemanticDiagnostics(source),
-      ])
-      .map(
-        ({ file, start, messageText }) =>
-          `${file!.fileName}:${file!.getLineAndCharacterOfPosition(start!).line + 1}: ${ts.flattenDiagnosticMessageText(messageText, ' ').slice(0, 300)}`,
-      );
-    expect(problems).toEqual([]);
-  },
-);
+  });
+
+  function problemsIn(file) {
+    const source = program.getSourceFile(file)!;
+    return [
+      ...program.getSyntacticDiagnostics(source),
+      ...program.getSemanticDiagnostics(source),
+    ].map(({ start, messageText }) => ({
+      file,
+      line: source.getLineAndCharacterOfPosition(start!).line + 1,
+      text: ts.flattenDiagnosticMessageText(messageText, ' '),
+    }));
+  }
+
+  it('types that fit compile, and mismatched ones do not', () => {
+    expect(FITTING.flatMap(problemsIn)).toEqual([]);
+  });
+
+  it('each error names the fix', () => {
+    const expected = readFileSync(ADVICE, 'utf8')
+      .split('\n')
+      .flatMap((code, index) => {
+        const advice = code.split('; // ')[1];
+        return advice ? [{ line: index + 1, text: expect.stringContaining(advice) }] : [];
+      });
+    expect(expected).not.toEqual([]);
+    expect(problemsIn(ADVICE)).toMatchObject(expected);
+  });
+});

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { BinaryEncoder } from '../../binary/encoder.js';
+import type { BinaryEncoder } from '../../binary/encoder.js';
 import { decodeLatin1 } from '../../binary/text.js';
+import { otherFittingDialect, withHint } from '../../datum/hints.js';
 import { writeJson, type JsonInput } from '../../datum/json/from-json.js';
 import { resolveSettings } from '../../datum/settings.js';
 import { AvroError, invalidArgument } from '../../errors.js';
@@ -132,31 +133,14 @@ export async function* readDatums(
           try {
             writeJson(type, value, json, output);
           } catch (failure) {
-            throw format === 'csv'
-              ? failure
-              : withFormatAdvice(failure as AvroError, type, value, json);
+            const other = format === 'csv' ? undefined : otherFittingDialect(type, value, json);
+            const flag = `--format ${other === 'avro' ? 'avro-json' : 'json'}`;
+            throw withHint(failure as AvroError, other && `the record fits ${flag}`);
           }
         },
       };
     });
   }
-}
-
-/** The two kinds of JSON are easily mixed up. */
-function withFormatAdvice(
-  error: AvroError,
-  schema: Schema,
-  value: unknown,
-  json: JsonInput,
-): AvroError {
-  const [dialect, format] =
-    json.dialect === 'avro' ? (['plain', 'json'] as const) : (['avro', 'avro-json'] as const);
-  try {
-    writeJson(schema, value, { ...json, dialect }, new BinaryEncoder());
-  } catch {
-    return error;
-  }
-  return new AvroError(error.code, `${error.message}; the record fits --format ${format}`);
 }
 
 async function* binaryDatums(

@@ -3,7 +3,7 @@ import * as fs from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { AvroError, invalidArgument, show } from '../../errors.js';
 import { attempt } from '../../file/node-files.js';
-import { createPathSink, statIfAny, syncFolderOf } from '../../file/path-sink.js';
+import { createPathSink, newPathOf, statIfAny, syncFolderOf } from '../../file/path-sink.js';
 import { isPlainObject, jsonEquals } from '../../schema/json.js';
 import { isPosition, type Position } from '../../sql/position.js';
 
@@ -62,7 +62,7 @@ export class Checkpoint {
   advance(target: string, write: WriteRows): Promise<boolean> {
     return attempt(`write ${target}`, async () => {
       const existing = await statIfAny(fs, target);
-      const output = existing ? await fs.realpath(target) : resolve(target);
+      const output = existing ? await fs.realpath(target) : resolve(await newPathOf(fs, target));
       if ((existing && !existing.isFile()) || output === resolve(this.path)) {
         throw invalidArgument('with --checkpoint, give -o a regular file of its own');
       }

@@ -11,11 +11,15 @@ interface Flags extends DdlOptions, SchemaFlags {
   encode?: Record<string, string>;
 }
 
+/** What `--url` calls the same servers. */
+const URL_SCHEMES = new Map([
+  ['postgres', 'postgresql'],
+  ['mariadb', 'mysql'],
+]);
+
 export function defineDdl(command: Command, io: Io): void {
   command
-    .addOption(
-      new Option('-d, --dialect <name>', 'the server').choices(DDL_DIALECTS).makeOptionMandatory(),
-    )
+    .addOption(dialectOption())
     .option('-t, --table <name>', "the table's name (default: the record's)")
     .option('--db-schema <name>', "the table's schema, or in MySQL its database")
     .option('--if-not-exists', 'do nothing if the table is there')
@@ -54,4 +58,12 @@ export function defineDdl(command: Command, io: Io): void {
     'sql ddl user.avsc --dialect postgresql --table users --primary-key id',
     'sql ddl events.avro --dialect redshift --sort-key at --dist-key user_id',
   ]);
+}
+
+function dialectOption(): Option {
+  const option = new Option('-d, --dialect <name>', 'the server').choices(DDL_DIALECTS);
+  const choose = option.parseArg!.bind(option);
+  return option
+    .argParser((name) => choose(URL_SCHEMES.get(name) ?? name, ''))
+    .makeOptionMandatory();
 }

@@ -1,4 +1,5 @@
 import { AvroError, invalidArgument, listOf, show } from '../../errors.js';
+import { isArray } from '../../schema/json.js';
 import { bzip2Codec } from './bzip2.js';
 import { deflateCodec } from './deflate.js';
 import type { FileCodec } from './file-codec.js';
@@ -23,12 +24,21 @@ export const FILE_CODECS: readonly FileCodec[] = Object.freeze([
 
 /** The codec of that name. A user's own, in `extra`, wins over a built-in one. */
 export function findCodec(name: string, extra: readonly FileCodec[] = []): FileCodec {
+  if (!isArray(extra) || !extra.every(isCodec)) {
+    throw invalidArgument(`codecs must be an array of FileCodec objects, got ${show(extra)}`);
+  }
   const codecs = [...extra, ...FILE_CODECS];
   const found = codecs.find((codec) => codec.name === name);
   if (found) return found;
   const known = listOf([...new Set([...FILE_CODECS, ...extra].map((codec) => codec.name))]);
   const reason = `unknown codec ${show(name)}; use ${known}, or add one with the codecs option`;
   throw new AvroError('UNSUPPORTED_CODEC', reason);
+}
+
+export function isCodec(value: unknown): boolean {
+  return (
+    typeof (value as FileCodec | null | undefined)?.name === 'string' && typeof value === 'object'
+  );
 }
 
 /** Throws unless `level` is absent or one that the codec takes. */

@@ -7,6 +7,7 @@ import { t } from '../../reflect/builders.js';
 import { lineage } from '../../reflect/metadata.js';
 import { classError, type PropertyHints, type ReflectorPlugin } from '../../reflect/options.js';
 import type { FieldType } from '../../reflect/types.js';
+import { checkKeys } from '../../arguments.js';
 
 /** The options of `classTransformer`. */
 export interface ClassTransformerOptions {
@@ -41,6 +42,7 @@ interface TypeMetadata {
  * ```
  */
 export function classTransformer(options: ClassTransformerOptions = {}): ReflectorPlugin {
+  checkKeys(options, ['storage'], 'classTransformer');
   const storage = (options.storage ?? defaultMetadataStorage) as Storage;
   checkSeesDecorators(storage);
   return {
@@ -96,7 +98,7 @@ function typeOf(
 function checkSeesDecorators(storage: Storage): void {
   class Probe {}
   Expose()(Probe.prototype, 'seen');
-  if (storage.findExposeMetadata(Probe, 'seen')) return;
+  if (storage.findExposeMetadata?.(Probe, 'seen')) return;
   const advice =
     "import { defaultMetadataStorage } from 'class-transformer/esm5/storage.js' and pass it as { storage }";
   throw new AvroError(

@@ -1,4 +1,5 @@
 import { checkKeys } from '../../arguments.js';
+import type { Binding } from '../../datum/binding.js';
 import { finishTrail } from '../../datum/trail.js';
 import { rootPath } from '../../schema/names.js';
 import { codecFor } from '../codecs.js';
@@ -15,29 +16,26 @@ export interface PlainOptions extends TransformerOptions {
 
 const OPTIONS = ['reflector', 'groups', 'version', 'excludeExtraneousValues'];
 
-export function toPlain(
-  type: unknown,
-  value: unknown,
-  { reflector, ...options }: PlainOptions,
-): unknown {
+export function toPlain(type: unknown, value: unknown, options: PlainOptions): unknown {
   checkKeys(options, OPTIONS, 'toPlain');
-  const { binding } = codecFor(type, { reflector });
-  try {
-    return new PlainWriter(options).write(binding, value, 0);
-  } catch (error) {
-    throw finishTrail(error, rootPath(binding.schema), 'INVALID_VALUE');
-  }
+  return convert(type, options, (binding, rest) => new PlainWriter(rest).write(binding, value, 0));
 }
 
-export function fromPlain(
-  type: unknown,
-  json: unknown,
-  { reflector, ...options }: PlainOptions,
-): unknown {
+export function fromPlain(type: unknown, json: unknown, options: PlainOptions): unknown {
   checkKeys(options, OPTIONS, 'fromPlain');
+  return convert(type, options, (binding, rest) =>
+    new PlainReader(rest).read(binding, shield(json)),
+  );
+}
+
+function convert(
+  type: unknown,
+  { reflector, ...rest }: PlainOptions,
+  run: (binding: Binding, options: TransformerOptions) => unknown,
+): unknown {
   const { binding } = codecFor(type, { reflector });
   try {
-    return new PlainReader(options).read(binding, shield(json));
+    return run(binding, rest);
   } catch (error) {
     throw finishTrail(error, rootPath(binding.schema), 'INVALID_VALUE');
   }

@@ -1,4 +1,4 @@
-import { checkChoice } from '../../arguments.js';
+import { checkChoice, checkKind } from '../../arguments.js';
 import { resolveLimits } from '../../limits.js';
 import { COMPATIBILITY_LEVELS, type CompatibilityLevel } from '../../schema/compatibility.js';
 import type { RegistryFetch, SchemaRegistryOptions, SerdeOptions } from '../options.js';
@@ -23,10 +23,12 @@ export interface InMemoryRegistryOptions extends SerdeOptions {
 export class InMemoryRegistry extends SchemaRegistry {
   private readonly answer: RegistryFetch;
 
-  constructor({ compatibility = 'BACKWARD', ...options }: InMemoryRegistryOptions = {}) {
+  constructor(options: InMemoryRegistryOptions = {}) {
+    checkKind('an object', { options });
+    const { compatibility = 'BACKWARD', ...serdeOptions } = options;
     checkChoice('compatibility', compatibility, COMPATIBILITY_LEVELS);
     const answer = fetchFrom(new Store(compatibility, resolveLimits(options.limits)));
-    super(offline(options, answer));
+    super(offline(serdeOptions, answer));
     this.answer = answer;
   }
 

@@ -1,6 +1,6 @@
-import { checkChoice, checkKeys } from '../../arguments.js';
+import { checkChoice, checkKeys, checkKind } from '../../arguments.js';
 import { invalidArgument, listOf, show } from '../../errors.js';
-import { DEFAULT_REFLECTOR, type Reflector } from '../../reflect/reflector.js';
+import { reflectorOf, type Reflector } from '../../reflect/reflector.js';
 import type { AnyType } from '../../reflect/types.js';
 import { getOwn, isArray } from '../../schema/json.js';
 import type { FieldSchema, RecordSchema } from '../../schema/model.js';
@@ -48,7 +48,10 @@ export function generateDdl(type: AnyType, options: DdlOptions): string {
   const dialect = (options as DdlOptions | undefined)?.dialect;
   checkChoice('dialect', dialect ?? null, DDL_DIALECTS);
   checkKeys(options, [...OPTIONS, ...REDSHIFT_OPTIONS], 'generateDdl');
-  const record = recordOf((options.reflector ?? DEFAULT_REFLECTOR).parse(type));
+  const { table, dbSchema, distKey, types, encodings } = options;
+  checkKind('a string', { table, dbSchema, distKey });
+  checkKind('an object', { types, encodings });
+  const record = recordOf(reflectorOf(options.reflector).parse(type));
   return new CreateTable(record, options, dialect!).toString();
 }
 

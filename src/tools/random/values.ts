@@ -1,3 +1,4 @@
+import { checkKind } from '../../arguments.js';
 import { BinaryDecoder } from '../../binary/decoder.js';
 import { REPEATED_ITEM } from '../../datum/bind.js';
 import type { AvroError } from '../../errors.js';
@@ -47,7 +48,9 @@ export function randomValues(
 
 /** Values are made as bytes and then decoded, so that they are just what the codec would give. */
 function valueMaker(type: AnyType, options: RandomOptions): (index: number) => unknown {
+  checkKind('an object', { options });
   const { seed, maxItems, maxRecursion, fields, types, ...codecOptions } = options;
+  checkKind('an object', { fields, types });
   const { model, settings } = planCodec(type, codecOptions);
   const datums = new RandomDatums(model, settings, { seed, maxItems, maxRecursion, fields, types });
   const { reader } = codecFor(type, codecOptions);

@@ -126,3 +126,10 @@ describe('repair', () => {
     },
   );
 });
+
+it('says when the name of the output suggests another format', async () => {
+  const input = await avroFile('named.avro', 'int', [1]);
+  expect((await avroclass(['rewrite', input, '-o', file('named.csv')])).stderr).toBe(
+    'avroclass: named.csv will be a container file, despite its name; `cat` prints JSON and CSV\n',
+  );
+});

@@ -28,5 +28,6 @@ for (const [maker, user, file] of [
   const twins = maker.Avro.parse(['A', 'B'].map((name) => ({ type: 'record', name, fields: [] })));
   assert.equal(user.Avro.codec(twins).encode(maker.Avro.decode(twins, Buffer.of(2)))[0], 2);
   assert.throws(() => maker.Avro.decode('int', Buffer.alloc(0)), user.AvroError);
+  assert.deepEqual([maker.AvroError.name, maker.PreciseDate.name], ['AvroError', 'PreciseDate']);
 }
 console.log('ok');
