@@ -20,6 +20,10 @@ export class LruCache<Key, Value> {
     return value;
   }
 
+  delete(key: Key): boolean {
+    return this.entries.delete(key);
+  }
+
   clear(): void {
     this.entries.clear();
   }

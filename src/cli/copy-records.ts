@@ -1,7 +1,7 @@
 import { BlockDecoder } from '../file/block-decoder.js';
 import type { DataFileReader } from '../file/reader.js';
 import type { DataFileWriter } from '../file/writer.js';
-import { datumBytes } from './datum-bytes.js';
+import { datumBytes, losslessReader } from './datum-bytes.js';
 import type { ReportProgress } from './progress.js';
 import { readBatches, withRepairAdvice } from './read-container.js';
 
@@ -27,11 +27,12 @@ export async function copyBlocks(
   report: ReportProgress,
 ): Promise<void> {
   const decoder = new BlockDecoder(reader.schema, reader.settings);
+  const read = losslessReader(reader.schema, reader.settings);
   let [number, records] = [0, 0];
   try {
     for await (const stored of reader.blocks()) {
       const block = { ...stored, number: ++number };
-      decoder.verify(block, await reader.decompress(block));
+      decoder.check(block, await reader.decompress(block), read);
       await writer.addBlock(block.count, block.data);
       report({ records: (records += block.count), position: reader.position, size: reader.size });
     }

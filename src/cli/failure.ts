@@ -41,7 +41,11 @@ export function describeFailure(error: unknown): string {
   if (!(error instanceof AvroError)) {
     return (error instanceof Error && error.stack) || String(error);
   }
-  return ADVICE.reduce((text, [from, to]) => text.replace(from, to as string), error.message);
+  return withFlagAdvice(error.message);
+}
+
+export function withFlagAdvice(message: string): string {
+  return ADVICE.reduce((text, [from, to]) => text.replace(from, to as string), message);
 }
 
 /** A failure with its place in front: a file's name, or a line. Those of the system have their own. */

@@ -9,9 +9,9 @@ import { targetOf } from '../load/paths.js';
 import { readDocument, type Syntax } from '../load/read-document.js';
 import { BUILT_IN_LOGICAL_TYPES } from '../logical/built-in.js';
 import { typesWithin } from '../schema/compare.js';
-import type { Schema } from '../schema/model.js';
+import type { FieldSchema, Schema } from '../schema/model.js';
 import { isPrimitiveName, looseName } from '../schema/names.js';
-import { createUnion } from '../schema/unions.js';
+import { createUnion, withoutNull } from '../schema/unions.js';
 import { addLimitFlags, collect, limitsOf, type LimitFlags } from './flags.js';
 import { withInput, type Input } from './input.js';
 import type { Io } from './io.js';
@@ -51,7 +51,7 @@ export function addSchemaArgument(command: Command): void {
 /** The schema that an argument stands for. Every command loads its schemas through this. */
 export async function loadSchema(argument: string, flags: SchemaFlags, io: Io): Promise<Schema> {
   const { catalog, selections } = await load([argument], flags, io);
-  return noteIgnoredTypes([catalog.one(selections[0])], io)[0];
+  return noteLikelySlips([catalog.one(selections[0])], io)[0];
 }
 
 /** As `loadSchema`, for a flag that may be left out. */
@@ -70,7 +70,7 @@ export async function loadSchemas(
   io: Io,
 ): Promise<Schema[]> {
   const { catalog, selections } = await load(inputs, flags, io);
-  return noteIgnoredTypes(catalog.all(selections), io);
+  return noteLikelySlips(catalog.all(selections), io);
 }
 
 /** Whether an argument is a schema itself, rather than the name of a file. */
@@ -83,7 +83,7 @@ export async function readSchema(input: Input, flags: SchemaFlags, io: Io): Prom
   const loader = new Loader(loadOptionsOf(flags));
   try {
     const documents = [await addInput(input, loader)];
-    return noteIgnoredTypes((await loader.resolve()).all([{ path: input.name, documents }]), io);
+    return noteLikelySlips((await loader.resolve()).all([{ path: input.name, documents }]), io);
   } catch (error) {
     const prefix = `${input.name}: `;
     const isNamed = error instanceof AvroError && error.message.startsWith(prefix);
@@ -137,13 +137,16 @@ async function select(argument: string, loader: Loader, io: Io): Promise<Selecti
   return { path, typeName, documents };
 }
 
-/** The specification has invalid logical types ignored, but their author surely meant them. */
-function noteIgnoredTypes(schemas: Schema[], io: Io): Schema[] {
+/** What the specification allows, but a schema's author can hardly have meant. */
+function noteLikelySlips(schemas: Schema[], io: Io): Schema[] {
   // One walk for all, since each schema may reach most of the others.
   const all = createUnion(schemas);
   for (const type of new Set(typesWithin(all))) {
     const problem = type.logicalType && whyIgnored(type.logicalType, type);
     if (problem) note(io, `the logical type ${type.logicalType} is ignored: ${problem}`);
+    for (const { name } of type.type === 'record' ? type.fields.filter(hasDigitsForBytes) : []) {
+      note(io, `the default of ${name} is read as the bytes of a decimal, not as its digits`);
+    }
   }
   return schemas;
 }
@@ -156,4 +159,10 @@ function whyIgnored(name: string, type: Schema): string | undefined {
     (one) => looseName(one) === looseName(name),
   );
   return meant && `did you mean ${meant}?`;
+}
+
+/** `"0.00"` is a valid default for a decimal, and means 8083333.60. */
+function hasDigitsForBytes({ type, default: json }: FieldSchema): boolean {
+  const isDecimal = withoutNull(type).logicalType === 'decimal';
+  return isDecimal && typeof json === 'string' && /^-?\d+(?:\.\d+)?$/.test(json);
 }

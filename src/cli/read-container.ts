@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { InvalidText } from '../binary/text.js';
 import { AvroError } from '../errors.js';
 import type { ReadRecord } from '../file/block-decoder.js';
+import { SECOND_HEADER } from '../file/blocks.js';
 import { DataFileReader } from '../file/reader.js';
 import type { FileSource } from '../file/source.js';
 import { working } from './failure.js';
@@ -70,6 +71,7 @@ export function withRepairAdvice(error: unknown): unknown {
   if (!(error instanceof AvroError) || !['TRUNCATED', 'INVALID_FILE'].includes(error.code)) {
     return error;
   }
+  if (error.reason.endsWith(SECOND_HEADER)) return error;
   const advice = '`avroclass repair` saves the intact blocks';
   return new AvroError(error.code, `${error.message}; ${advice}`, { cause: error.cause });
 }

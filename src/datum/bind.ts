@@ -14,6 +14,7 @@ import type {
 } from './binding.js';
 import type { Settings } from './settings.js';
 import type { Access, ClassShape, FieldShape, Model, Shape } from './shape.js';
+import { isSet } from './values.js';
 
 const PLAIN: Shape = {};
 
@@ -21,10 +22,10 @@ export const REPEATED_ITEM = 'the array repeats an item, which a Set would lose'
 
 const SET_CONVERSION: Conversion = {
   expected: 'a Set',
-  accepts: (value) => value instanceof Set,
+  accepts: isSet,
   toRaw(value) {
-    if (!(value instanceof Set)) throw mismatch('a Set', value);
-    return [...(value as Set<unknown>)];
+    if (!isSet(value)) throw mismatch('a Set', value);
+    return [...value];
   },
   fromRaw(raw) {
     const set = new Set(raw as unknown[]);

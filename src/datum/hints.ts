@@ -14,6 +14,9 @@ export function withHint(error: AvroError, hint: string | undefined): AvroError 
 
 /** For bytes of a class that were read as if its present schema had written them. */
 export function writerHint({ code, cause }: AvroError, { shape }: Model): string | undefined {
+  if (shape.class && cause instanceof TypeError) {
+    return 'if a constructor freezes its instance or needs arguments, give @Record a create';
+  }
   // A failure with a cause is that of the user's own code.
   if (code !== 'TRUNCATED' && (code !== 'INVALID_DATA' || cause !== undefined)) return undefined;
   if (shape.class) {

@@ -1,9 +1,8 @@
-import { checkChoice } from '../arguments.js';
+import { checkChoice, checkKind } from '../arguments.js';
 import type { InvalidText } from '../binary/text.js';
 import { invalidArgument, show } from '../errors.js';
 import { resolveLimits, type Limits } from '../limits.js';
 import { checkDefinition, type LogicalTypeDefinition } from '../logical/custom.js';
-import { isArray } from '../schema/json.js';
 
 /** How values are held in memory, and what they may cost. */
 export interface ValueOptions {
@@ -48,7 +47,9 @@ export function resolveSettings(options: ValueOptions = {}): Settings {
     if (!Object.hasOwn(CHOICES, name)) {
       throw invalidArgument(`unknown option ${show(name)}${adviceFor(name)}`);
     }
-    if (name !== 'logicalTypes' || !isArray(value)) checkChoice(name, value, CHOICES[name]);
+    if (name === 'logicalTypes' && typeof value === 'object')
+      checkKind('an array', { [name]: value });
+    else checkChoice(name, value, CHOICES[name]);
   }
   const custom = typeof options.logicalTypes === 'object' ? [...options.logicalTypes] : [];
   custom.forEach(checkDefinition);
@@ -67,6 +68,8 @@ export function resolveSettings(options: ValueOptions = {}): Settings {
 const FOREIGN_OPTIONS: [RegExp, string][] = [
   [/^(writers?Schema|resolver)$/, 'writer'],
   [/^compress(ion)?$/, 'codec'],
+  [/^host$/, 'url'],
+  [/^registry$/, "a SchemaSet from 'avroclass/load'"],
   [/^wrapUnions$/, "unions: 'wrapped'"],
 ];
 

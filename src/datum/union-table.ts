@@ -2,6 +2,7 @@ import { AvroError, listOf, mismatch, show } from '../errors.js';
 import { memo } from '../memo.js';
 import { isPlainObject } from '../schema/json.js';
 import { branchName, shortName } from '../schema/names.js';
+import { mayBeAbsent } from '../schema/unions.js';
 import { bestFit, type DeepCheck } from './best-fit.js';
 import { type Binding, type UnionBinding } from './binding.js';
 import { branchOf, CHOSEN, isChosenBranch } from './branches.js';
@@ -18,6 +19,8 @@ export class UnionTable {
   readonly nullIndex: number;
   /** The branch that takes every value but null, or -1 if there is a choice to make. */
   readonly soleIndex: number;
+  /** The name of a sole record that needs no field, and so would take `{ name: record }` for itself. */
+  readonly laxRecord: string | undefined;
   private readonly byName = new Map<string, number>();
   private readonly byClass = new Map<unknown, number>();
   /** The record branches that have each property. */
@@ -35,11 +38,14 @@ export class UnionTable {
     this.nullIndex = branches.findIndex(({ schema }) => schema.type === 'null');
     const others = this.indexesWhere(({ schema }) => schema.type !== 'null');
     this.soleIndex = others.length === 1 && !wrapped ? others[0] : -1;
+    const sole = branches[this.soleIndex]?.schema;
+    const isLax = sole?.type === 'record' && sole.fields.every(mayBeAbsent);
+    this.laxRecord = isLax ? sole.fullName : undefined;
     branches.forEach((branch, index) => {
       this.byName.set(branchName(branch.schema), index);
       if (branch.kind !== 'record') return;
       if (branch.class) this.byClass.set(branch.class.type, index);
-      for (const { property } of others.length > 1 ? branch.fields : []) {
+      for (const { property } of branch.fields) {
         memo(this.byProperty, property, () => new Set()).add(index);
       }
     });
@@ -64,6 +70,7 @@ export class UnionTable {
     const declared =
       typeof value === 'object' && value ? this.declared(value) : this.byTypeof.get(typeof value);
     if (declared !== undefined) return declared;
+    this.checkIsBare(value);
 
     const candidates =
       this.withEveryKey(value) ?? this.indexesWhere((branch) => acceptsKind(branch, value));
@@ -97,6 +104,18 @@ export class UnionTable {
       }
     }
     return this.byName.get(branchOf(value)!);
+  }
+
+  /** A record ignores keys that it lacks, so one could take a wrapped value and drop all of it. */
+  private checkIsBare(value: unknown): void {
+    const key = soleKey(value);
+    if (key === undefined || !this.byName.has(key) || this.byProperty.has(key)) return;
+    if (this.otherObjects.some((index) => acceptsKind(this.union.branches[index], value))) return;
+    const advice = `pass unions: 'wrapped', or write Avro.branch(${show(key)}, value)`;
+    throw new AvroError(
+      'INVALID_VALUE',
+      `the value is wrapped in the name of its branch; ${advice}`,
+    );
   }
 
   /** For a plain object that some record has every key of, the only branches that can be its best fit. */
@@ -142,7 +161,13 @@ export class UnionTable {
 }
 
 function wrapperKey(value: unknown): string {
-  const keys = isPlainObject(value) ? Object.keys(value) : [];
-  if (keys.length !== 1) throw mismatch('a wrapped union: { branchName: value }', value);
-  return keys[0];
+  const key = soleKey(value);
+  if (key === undefined) throw mismatch('a wrapped union: { branchName: value }', value);
+  return key;
+}
+
+/** Instances count too, since avsc's wrappers are of its own classes. */
+function soleKey(value: unknown): string | undefined {
+  const keys = isRecordLike(value) ? Object.keys(value) : [];
+  return keys.length === 1 ? keys[0] : undefined;
 }

@@ -44,15 +44,28 @@ export function checkRecord(binding: RecordBinding, value: unknown): asserts val
   if (objection) throw mismatch(expectation(binding), value, objection);
 }
 
+/** Whether this is a Map, even one from another realm, as `structuredClone` gives under Jest. */
+export function isMap(value: unknown): value is Map<string, unknown> {
+  return tagOf(value) === 'Map';
+}
+
+export function isSet(value: unknown): value is Set<unknown> {
+  return tagOf(value) === 'Set';
+}
+
+function tagOf(value: unknown): unknown {
+  return (value as Map<never, never> | null | undefined)?.[Symbol.toStringTag];
+}
+
 /** The keys of a value for a map, which may be a plain object or a Map. */
 export function mapKeys(value: unknown): string[] {
   if (isPlainObject(value)) return Object.keys(value);
-  if (value instanceof Map) return [...(value as Map<string, unknown>).keys()];
+  if (isMap(value)) return [...value.keys()];
   throw mismatch('a map (a plain object or a Map)', value);
 }
 
 export function mapValue(map: object, key: string): unknown {
-  return map instanceof Map ? map.get(key) : (map as Record<string, unknown>)[key];
+  return isMap(map) ? map.get(key) : (map as Record<string, unknown>)[key];
 }
 
 /** Whether the value is of the kind that the binding takes. It may still be invalid. */
@@ -67,7 +80,7 @@ export function acceptsKind(binding: Binding, value: unknown): boolean {
     case 'array':
       return Array.isArray(value);
     case 'map':
-      return isPlainObject(value) || value instanceof Map;
+      return isPlainObject(value) || isMap(value);
     case 'record':
       return isRecordLike(value) && !binding.class?.objection(value);
     case 'union':

@@ -1,4 +1,5 @@
 import { AvroError, invalidArgument, messageOf, show } from '../errors.js';
+import { memo } from '../memo.js';
 
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw abortError(signal);
@@ -21,12 +22,29 @@ export async function untilAborted<T>(
   let onAbort = (): void => undefined;
   const aborted = new Promise<never>((_, reject) => (onAbort = () => reject(abortError(signal))));
   if (signal.aborted) onAbort();
-  signal.addEventListener('abort', onAbort);
+  const stopListening = listen(signal, onAbort);
   try {
     return await Promise.race([aborted, promise]);
   } finally {
-    signal.removeEventListener('abort', onAbort);
+    stopListening();
   }
+}
+
+const listeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** All who wait on a signal share one listener, because Node warns of a leak past ten. */
+function listen(signal: AbortSignal, listener: () => void): () => void {
+  const all = memo(listeners, signal, () => new Set());
+  signal.addEventListener('abort', notifyAll);
+  all.add(listener);
+  return () => {
+    all.delete(listener);
+    if (all.size === 0) signal.removeEventListener('abort', notifyAll);
+  };
+}
+
+function notifyAll(this: AbortSignal): void {
+  for (const listener of listeners.get(this)!) listener();
 }
 
 /** Marks a promise whose failure is reported later, or by something else, as handled. */

@@ -3,7 +3,7 @@ import type { Model } from '../datum/shape.js';
 import { AvroError, invalidArgument } from '../errors.js';
 import type { Limits } from '../limits.js';
 import { align } from '../reflect/align.js';
-import { sameEncoding } from '../schema/compare.js';
+import { firstDifference, sameEncoding } from '../schema/compare.js';
 import type { Schema } from '../schema/model.js';
 import { rootPath } from '../schema/names.js';
 import { SYNC_SIZE, type FileHeader } from './header.js';
@@ -35,7 +35,6 @@ export function modelForFile(own: Model, schema: Schema): Model {
   if (Object.keys(own.shape).length > 0) {
     return { schema, shape: align(own, schema, rootPath(own.schema)) };
   }
-  const reason =
-    "the file has another schema; leave the type out to append values of the file's own, or rewrite the file";
+  const reason = `the file has another schema (${firstDifference(schema, own.schema)}); write a new file, rewrite this one, or append values of its own schema`;
   throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
 }

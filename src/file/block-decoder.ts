@@ -54,8 +54,13 @@ export class BlockDecoder {
     }
   }
 
+  /** Throws unless every record decodes. */
+  check(block: NumberedBlock, data: Uint8Array, read: ReadRecord<unknown>): void {
+    for (const batch of this.batches(block, data, read)) void batch;
+  }
+
   /** Throws unless the bytes have the form of exactly the block's records. `known` is the better message. */
-  verify(block: NumberedBlock, data: Uint8Array, known?: AvroError): void {
+  private verify(block: NumberedBlock, data: Uint8Array, known?: AvroError): void {
     const skip = (this.skip ??= new Skippers(this.settings.limits.depth).of(this.schema));
     const input = this.decoderOf(block, data);
     let record = 1;

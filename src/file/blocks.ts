@@ -1,5 +1,6 @@
-import { equalBytes } from '../binary/bytes.js';
+import { equalBytes, startsWith } from '../binary/bytes.js';
 import { BinaryEncoder } from '../binary/encoder.js';
+import { FILE_MAGIC } from '../binary/magic.js';
 import { AvroError } from '../errors.js';
 import { limitExceeded } from '../limits.js';
 import type { Cursor } from './cursor.js';
@@ -22,6 +23,9 @@ export interface NumberedBlock extends FileBlock {
   readonly number: number | undefined;
 }
 
+export const SECOND_HEADER =
+  'another file starts here; split the two at this byte, and join them with `avroclass concat`';
+
 /** The block at the cursor, or undefined at the end of the file. */
 export async function takeBlock(
   cursor: Cursor,
@@ -30,8 +34,13 @@ export async function takeBlock(
   number?: number,
 ): Promise<NumberedBlock | undefined> {
   const offset = cursor.position;
-  if ((await cursor.peek(1)).length === 0) return undefined;
+  const [first] = await cursor.peek(1);
+  if (first === undefined) return undefined;
   try {
+    // As a count, this byte would be negative, so waiting for more holds up no sound stream.
+    if (first === FILE_MAGIC[0] && startsWith(await cursor.peek(FILE_MAGIC.length), FILE_MAGIC)) {
+      throw new AvroError('INVALID_FILE', SECOND_HEADER);
+    }
     const count = await cursor.takeSize();
     const length = await cursor.takeSize();
     if (count < 0 || length < 0 || !Number.isSafeInteger(count)) {

@@ -52,8 +52,12 @@ export function csvPrinter(schema: Schema, options: CsvOptions = {}): CsvPrinter
   const printers = new JsonPrinters('plain', limits.depth);
   const depth = schema.type === 'record' ? 1 : 0;
 
+  // With one column, nothing shows the delimiter, and a bar could pass for it.
+  const isAlone = columns.length === 1;
   const cell = (text: string): string =>
-    NEEDS_QUOTES.test(text) || text.includes(delimiter) ? quoteCell(text) : text;
+    NEEDS_QUOTES.test(text) || text.includes(delimiter) || (isAlone && text.includes('|'))
+      ? quoteCell(text)
+      : text;
   const textCell = (text: string): string =>
     formulaGuard && FORMULA.test(text) ? quoteCell(`'${text}`) : cell(text);
 

@@ -82,7 +82,9 @@ export class Cursor {
       return;
     }
     if (position < this.position) {
-      throw invalidArgument('a stream cannot go back; open a path, bytes or a Blob to seek');
+      throw invalidArgument(
+        'a stream cannot go back, and closes with the first loop over it; open a path, bytes or a Blob',
+      );
     }
     do this.drop(Math.min(this.buffered, position - this.position));
     while (this.position < position && (await this.fetch(0)));

@@ -1,6 +1,18 @@
 /** Bundlers cannot follow a name in a variable, so they do not fail on a module that is absent. */
 export function importUnbundled(specifier: string): Promise<unknown> {
-  return import(/* @vite-ignore */ /* webpackIgnore: true */ specifier);
+  return orRequire(specifier, import(/* @vite-ignore */ /* webpackIgnore: true */ specifier));
+}
+
+/** Jest runs CommonJS where `import()` is refused, and there the module is required instead. */
+export async function orRequire(specifier: string, importing: Promise<unknown>): Promise<unknown> {
+  try {
+    return await importing;
+  } catch (error) {
+    const isRefused = /^ERR_VM_DYNAMIC_IMPORT/.test(String((error as { code?: unknown })?.code));
+    const modules = isRefused ? process.getBuiltinModule?.('node:module') : undefined;
+    if (!modules || typeof __filename !== 'string') throw error;
+    return modules.createRequire(__filename)(specifier);
+  }
 }
 
 /** Node and bundlers disagree on whether a CommonJS module's exports stand under `default`. */

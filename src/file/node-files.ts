@@ -9,7 +9,7 @@ export async function loadFileSystem(): Promise<FileSystem> {
     return (await importUnbundled('node:fs/promises')) as FileSystem;
   } catch (cause) {
     const reason =
-      'there is no file system here; pass bytes, a Blob or a stream in place of a path';
+      'no file system can be loaded here; pass bytes, a Blob or a stream in place of a path';
     throw new AvroError('INVALID_ARGUMENT', reason, { cause });
   }
 }

@@ -59,7 +59,8 @@ export async function createPathSink(
 
 /** Some file systems have no links, and there the rename must do. */
 function rethrowIfTaken(error: unknown): void {
-  if (hasSystemCode(error, 'EEXIST')) throw error;
+  if (!hasSystemCode(error, 'EEXIST')) return;
+  throw new Error('another writer has made it meanwhile; write one at a time', { cause: error });
 }
 
 /** Adds to the end of a file that is `size` bytes long. */

@@ -1,6 +1,7 @@
+import { equalBytes } from '../binary/bytes.js';
 import { AvroError } from '../errors.js';
 import { BlockDecoder, type ReadRecord } from './block-decoder.js';
-import { takeBlock, type FileBlock } from './blocks.js';
+import { SECOND_HEADER, takeBlock, type FileBlock } from './blocks.js';
 import { SYNC_SIZE } from './header.js';
 import type { DataFileReader } from './reader.js';
 
@@ -29,21 +30,16 @@ export async function* salvageBlocks(
   const decoder = new BlockDecoder(header.schema, settings);
 
   const blockAt = async (offset: number): Promise<FileBlock | AvroError | undefined> => {
-    let isFramed = false;
     try {
       await cursor.moveTo(offset);
       const block = await takeBlock(cursor, header.syncMarker, settings.limits.blockSize);
-      isFramed = true;
-      if (block) {
-        for (const batch of decoder.batches(block, await reader.decompress(block), read)) {
-          void batch;
-        }
-      }
+      if (block) decoder.check(block, await reader.decompress(block), read);
       return block;
     } catch (error) {
       if (!(error instanceof AvroError) || NOT_DAMAGE.includes(error.code)) throw error;
       // A well-framed block that only passes a limit may well be intact.
-      if (isFramed && error.code === 'LIMIT_EXCEEDED') throw error;
+      if (error.code === 'LIMIT_EXCEEDED' && (await isFramed(offset))) throw error;
+      if (error.reason.endsWith(SECOND_HEADER)) throw error;
       return error;
     }
   };
@@ -56,6 +52,13 @@ export async function* salvageBlocks(
       .then(() => cursor.takeSize())
       .catch(() => -1);
     return length < 0 ? Infinity : cursor.position + length + SYNC_SIZE;
+  };
+
+  const isFramed = async (offset: number): Promise<boolean> => {
+    const end = await declaredEnd(offset);
+    if (end > reader.size!) return false;
+    await cursor.moveTo(end - SYNC_SIZE);
+    return equalBytes(await cursor.peek(SYNC_SIZE), header.syncMarker);
   };
 
   const nextCandidate = async (offset: number): Promise<number> => {

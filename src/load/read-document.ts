@@ -4,6 +4,7 @@ import { concatBytes, startsWith } from '../binary/bytes.js';
 import { FILE_MAGIC } from '../binary/magic.js';
 import { AvroError } from '../errors.js';
 import { attempt } from '../file/node-files.js';
+import { readHeader } from '../file/read-records.js';
 import { limitExceeded } from '../limits.js';
 import {
   inDocument,
@@ -88,7 +89,6 @@ async function containerDocument(
   { name }: Origin,
   settings: ReadSettings,
 ): Promise<SchemaDocument> {
-  const { readHeader } = await import('../file/read-records.js');
   try {
     const { schema } = await readHeader(chunks, { limits: settings.limits });
     return jsonDocument(schema, { name }, settings);

@@ -10,7 +10,7 @@ import { FieldDeriver, type DerivedField } from './derive-record.js';
 import { TypeDeriver, type ClassDeriver } from './derive.js';
 import { withProps, type Derived } from './derived.js';
 import { isClass } from './inference.js';
-import { classDeclaration, type RecordOptions } from './metadata.js';
+import { classDeclaration, derivedRecords, type RecordOptions } from './metadata.js';
 import { objectionTo } from './objection.js';
 import { checkDeclaredKeys, classError, type ReflectorOptions } from './options.js';
 import { parseWithDefaults } from './parse-with-defaults.js';
@@ -68,6 +68,7 @@ class Derivation implements ClassDeriver {
   record(type: AnyClass): Derived {
     const known = this.records.get(type);
     if (known) return known;
+    derivedRecords.add(type);
     const options = classDeclaration(type).record!;
     const label = type.name || 'class';
     checkDeclaredKeys(options, RECORD_OPTIONS, '@Record', label);

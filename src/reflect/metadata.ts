@@ -2,6 +2,7 @@ import 'reflect-metadata';
 import type { BinaryDecoder } from '../binary/decoder.js';
 import type { BinaryEncoder } from '../binary/encoder.js';
 import type { Access, AnyClass } from '../datum/shape.js';
+import { AvroError } from '../errors.js';
 import type { Json } from '../schema/json.js';
 import type { FieldOrder, Schema } from '../schema/model.js';
 import type { NamedOptions, PropsOption } from './builders.js';
@@ -82,7 +83,14 @@ const MEMBERS_KEY = Symbol.for('avroclass.members');
 // Code from tsc gives standard decorators no metadata without this symbol, which Node 20 to 24 lack.
 const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
 
+/** The classes that a schema has as records. It would not see a union that is declared afterwards. */
+export const derivedRecords = new WeakSet<AnyClass>();
+
 export function declareClass(type: AnyClass, declaration: ClassDeclaration): void {
+  if (declaration.union && derivedRecords.has(type)) {
+    const reason = 'a schema has used it already; declare its union before any is derived';
+    throw new AvroError('INVALID_CLASS', reason, { path: type.name });
+  }
   Reflect.defineMetadata(CLASS_KEY, { ...classDeclaration(type), ...declaration }, type);
 }
 

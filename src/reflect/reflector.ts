@@ -108,6 +108,11 @@ function checkIsNotData(type: unknown): void {
   ) {
     return;
   }
+  if ('toBuffer' in sample && 'schema' in sample) {
+    throw invalidArgument(
+      'expected a schema, got a type of avsc; pass its schema({ exportAttrs: true })',
+    );
+  }
   const asText = isBytes(sample) ? ", and a schema's file must be read as text" : '';
   const reason = `expected a class, a t builder or a schema, got ${show(sample)}; the type comes before the data${asText}`;
   throw invalidArgument(reason);

@@ -32,7 +32,7 @@ export interface RegisterOptions {
 }
 
 /** The calls of the registry's API, which `SchemaRegistry` inherits. */
-export class RegistryClient {
+export abstract class RegistryClient {
   /** @internal */
   protected readonly settings: SerdeSettings;
   /** @internal By id, or by GUID in lower case. Either names one schema for ever. */
@@ -50,6 +50,7 @@ export class RegistryClient {
   /** Adds the type's schema to a subject, unless it is there. An incompatible one is refused. */
   async register(subject: string, type: AnyType, options?: RegisterOptions): Promise<SchemaId> {
     const { id, guid } = await this.postSchema(subject, type, options);
+    this.forgetLatest(subject);
     return { id, guid };
   }
 
@@ -190,6 +191,9 @@ export class RegistryClient {
     this.schemas.clear();
     this.forgetSubjects();
   }
+
+  /** @internal Called when a subject may have a new version. */
+  protected abstract forgetLatest(subject: string): void;
 
   /** @internal Called when what is known of subjects may no longer hold. */
   protected forgetSubjects(): void {

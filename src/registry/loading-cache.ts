@@ -35,6 +35,12 @@ export class LoadingCache<Key, Value> {
     return promise;
   }
 
+  /** Says whether the key had a value. */
+  delete(key: Key): boolean {
+    this.loading.delete(key);
+    return this.values.delete(key);
+  }
+
   clear(): void {
     this.values.clear();
     this.loading.clear();

@@ -1,4 +1,4 @@
-import { copyOf } from '../binary/bytes.js';
+import { concatBytes, copyOf } from '../binary/bytes.js';
 import { BinaryEncoder } from '../binary/encoder.js';
 import type { Codec } from '../datum/codec.js';
 import { AvroError, invalidArgument, locate, show } from '../errors.js';
@@ -22,7 +22,7 @@ export interface Target extends IdReply {
 
 /** Writes the values of one type as messages of one registered schema. */
 export class MessageWriter {
-  private readonly codec: Codec;
+  readonly codec: Codec;
   /** What stands before the value: the frame, the index of a union's branch, both or neither. */
   private readonly prefix: Uint8Array;
   private readonly header: Uint8Array | undefined;
@@ -48,8 +48,16 @@ export class MessageWriter {
   }
 
   write(value: unknown, options: EncodeOptions | undefined): Uint8Array {
+    return this.finish(this.codec.encodeAfter(this.prefix, value), options);
+  }
+
+  /** The message of a value that `codec` has encoded already. */
+  writeEncoded(datum: Uint8Array, options: EncodeOptions | undefined): Uint8Array {
+    return this.finish(concatBytes([this.prefix, datum]), options);
+  }
+
+  private finish(bytes: Uint8Array, options: EncodeOptions | undefined): Uint8Array {
     const { header, prefix } = this;
-    const bytes = this.codec.encodeAfter(prefix, value);
     if (options?.headers) {
       writeHeader(options.headers, options.key === true, header && copyOf(header));
     } else if (header) {

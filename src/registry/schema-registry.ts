@@ -1,4 +1,5 @@
 import { copyOf, isBytes } from '../binary/bytes.js';
+import { withHint } from '../datum/hints.js';
 import type { AnyClass } from '../datum/shape.js';
 import { AvroError, invalidArgument, show } from '../errors.js';
 import type { AnyType, PrimitiveValues, Type, ValueOf } from '../reflect/types.js';
@@ -57,9 +58,8 @@ export class SchemaRegistry extends RegistryClient {
     if (options !== undefined) checkMessageOptions(options, 'encode');
     if (value === null) return tombstone(options);
     const { writers } = this;
-    const writer =
-      writers.find(topic, value, options) ?? (await writers.load(topic, value, options));
-    return writer.write(value, options);
+    const writer = writers.find(topic, value, options);
+    return writer ? writer.write(value, options) : writers.writeFirst(topic, value, options);
   }
 
   /** As `encode`, once that or `prepare` has been called for the topic and type. */
@@ -89,8 +89,11 @@ export class SchemaRegistry extends RegistryClient {
     if (message === null || message === undefined) return null;
     const frame = frameOf(message, options);
     const start = payloadStart(message, frame);
-    const reader = this.readers.find(frame, type) ?? (await this.loadReader(frame, type));
-    return reader.read(message, start);
+    const reader = this.readers.find(frame, type);
+    if (reader) return reader.read(message, start);
+    // The caller may use its memory again during the wait.
+    const copy = copyOf(message);
+    return (await this.loadReader(frame, type)).read(copy, start);
   }
 
   /** As `decode`, once that or `preload` has fetched the message's schema. */
@@ -118,7 +121,7 @@ export class SchemaRegistry extends RegistryClient {
   ): Promise<void> {
     checkMessageOptions(options, 'encode');
     if (type === undefined) throw invalidArgument('expected a topic and a type');
-    await this.writers.load(topic, undefined, { ...options, type });
+    await this.writers.prepare(topic, { ...options, type });
   }
 
   /** Fetches every version of a subject, so that `decodeSync` can read their messages. */
@@ -141,6 +144,11 @@ export class SchemaRegistry extends RegistryClient {
     this.writers.clear();
   }
 
+  /** @internal */
+  protected override forgetLatest(subject: string): void {
+    this.writers.forgetLatest(subject);
+  }
+
   private async fetchTarget(wanted: Wanted): Promise<Target> {
     const { subject } = wanted;
     if (wanted.version !== undefined) {
@@ -150,7 +158,7 @@ export class SchemaRegistry extends RegistryClient {
     }
     const { schema } = wanted;
     const reply = await (this.settings.autoRegister
-      ? this.postSchema(subject, schema)
+      ? this.postSchema(subject, schema).catch(adviseOnSubject)
       : this.findSchema(subject, schema));
     if (reply) return { ...reply, schema, name: `schema ${reply.id}` };
     const reason = `this schema of ${describeSchema(schema)} is not registered under ${show(subject)}, and autoRegister is off; register it, or write with the registry's own through useLatest or { version }`;
@@ -170,6 +178,13 @@ export class SchemaRegistry extends RegistryClient {
     const reason = `schema ${id} is not loaded; first await registry.preload(subject), or use decode`;
     throw new AvroError('SCHEMA_NOT_LOADED', reason);
   }
+}
+
+/** A refusal often means that the value was never meant for this subject. */
+function adviseOnSubject(error: AvroError): never {
+  if (error.code !== 'INCOMPATIBLE_CHANGE') throw error;
+  const advice = 'a key needs { key: true }, and several types on one topic need a subjectStrategy';
+  throw withHint(error, `if this is no new version, note that ${advice}`);
 }
 
 function tombstone(options: EncodeOptions | undefined): null {

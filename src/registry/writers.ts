@@ -31,7 +31,6 @@ interface Route {
 interface Plan extends Omit<Route, 'writer'> {
   readonly type: unknown;
   readonly wanted: Wanted;
-  readonly targetKey: string;
 }
 
 const PRIMITIVE_TYPES: Record<string, string | undefined> = {
@@ -71,16 +70,36 @@ export class Writers {
   /** Makes the writer from what is already known. */
   create(topic: string, value: unknown, options?: EncodeOptions): MessageWriter {
     const plan = this.plan(topic, value, options);
-    const target = this.targets.peek(plan.targetKey);
+    const target = this.targets.peek(targetKey(plan.wanted));
     if (target) return this.add(plan, target);
     const reason = `the schema for ${show(plan.wanted.subject)} is not loaded; first await registry.prepare(topic, type), or use encode`;
     throw new AvroError('SCHEMA_NOT_LOADED', reason);
   }
 
-  /** Makes the writer, asking the registry if need be. */
-  async load(topic: string, value: unknown, options?: EncodeOptions): Promise<MessageWriter> {
+  /** Writes a value that has no writer yet. It is encoded at once, since it may change during the wait. */
+  async writeFirst(topic: string, value: unknown, options?: EncodeOptions): Promise<Uint8Array> {
     const plan = this.plan(topic, value, options);
-    const known = this.targets.peek(plan.targetKey);
+    const own = plan.type === undefined ? undefined : this.codecs.of(plan.type);
+    let datum: Uint8Array | undefined;
+    try {
+      datum = own?.encode(value);
+    } catch (error) {
+      // The registry's own schema may take it. Otherwise nothing is registered for a bad value.
+      if (plan.wanted.version === undefined) throw error;
+    }
+    const writer = await this.load(plan);
+    return datum && writer.codec === own
+      ? writer.writeEncoded(datum, options)
+      : writer.write(value, options);
+  }
+
+  async prepare(topic: string, options: EncodeOptions): Promise<void> {
+    await this.load(this.plan(topic, undefined, options));
+  }
+
+  /** Makes the writer, asking the registry if need be. */
+  private async load(plan: Plan): Promise<MessageWriter> {
+    const known = this.targets.peek(targetKey(plan.wanted));
     try {
       if (known) return this.add(plan, known);
     } catch (error) {
@@ -88,12 +107,20 @@ export class Writers {
       if (plan.wanted.version !== 'latest') throw error;
     }
     const fetch = (): Promise<Target> => this.fetchTarget(plan.wanted);
-    return this.add(plan, await this.targets.reload(plan.targetKey, fetch));
+    return this.add(plan, await this.targets.reload(targetKey(plan.wanted), fetch));
+  }
+
+  forgetLatest(subject: string): void {
+    if (this.targets.delete(targetKey({ subject, version: 'latest' }))) this.clearRoutes();
   }
 
   clear(): void {
-    this.routes.clear();
     this.targets.clear();
+    this.clearRoutes();
+  }
+
+  private clearRoutes(): void {
+    this.routes.clear();
     this.last = undefined;
   }
 
@@ -131,7 +158,6 @@ export class Writers {
       version: options.version,
       type,
       wanted: version === undefined ? { subject, version, schema: schema! } : { subject, version },
-      targetKey: JSON.stringify([subject, version, version ?? schema!.toString()]),
     };
   }
 
@@ -144,6 +170,10 @@ export class Writers {
     byKind.set(kind, [...(byKind.get(kind) ?? []), { topic, kind, key, version, writer }]);
     return writer;
   }
+}
+
+function targetKey(wanted: Wanted): string {
+  return JSON.stringify([wanted.subject, wanted.version ?? [wanted.schema.toString()]]);
 }
 
 function serves(route: Route, key: boolean, version: Version): boolean {

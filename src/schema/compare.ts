@@ -1,4 +1,6 @@
+import { show } from '../errors.js';
 import type { Schema } from './model.js';
+import { describeSchema } from './names.js';
 
 /** Every use of a type within a schema, itself first. Each record is entered once. */
 export function typesWithin(root: Schema): Schema[] {
@@ -32,4 +34,17 @@ export function sameEncoding(left: Schema, right: Schema): boolean {
       (props.precision === other.props.precision && (props.scale ?? 0) === (other.props.scale ?? 0))
     );
   });
+}
+
+/** Where two schemas that are not of the same encoding differ, in a few words. */
+export function firstDifference(left: Schema, right: Schema): string {
+  if (left.type !== 'record' || right.type !== 'record' || left.fullName !== right.fullName) {
+    return `${describeSchema(left)} against ${describeSchema(right)}`;
+  }
+  const [longer, shorter] = [left.fields, right.fields].sort((a, b) => b.length - a.length);
+  const differing = longer.find(
+    ({ name, type }, index) =>
+      name !== shorter[index]?.name || !sameEncoding(type, shorter[index].type),
+  );
+  return `from the field ${show(differing?.name)} on`;
 }

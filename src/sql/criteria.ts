@@ -47,6 +47,9 @@ export class Conditions {
     const comparisons = isPlainObject(condition)
       ? condition
       : { [isArray(condition) ? 'in' : 'eq']: condition };
+    if (Object.keys(comparisons).length === 0) {
+      throw invalidArgument(`the condition on ${show(column.name)} is empty; leave it out`);
+    }
     return Object.entries(comparisons).map(([name, value]) => {
       try {
         return this.comparison(column, name, value);

@@ -33,6 +33,7 @@ export interface PlacedColumn extends Column {
 /** Up to this many tied rows are listed, so that one which joins them later is found whatever its key. */
 const MOST_SEEN = 100_000;
 const DIGEST_SIZE = 12;
+const UUID_VERSION_INDEX = 14;
 /** Values of these kinds are equal only if their text is. Not so 'a' and 'A', or 1.0 and 1.00. */
 const TIED_BY_TEXT = 'int long decimal date time local-timestamp timestamp uuid bytes'.split(' ');
 
@@ -82,10 +83,27 @@ export class PositionTracker {
     let end = 0;
     for (; end < rows.length && fresh.length < most; end++) {
       const row = rows[end];
+      this.checkFollows(end > 0 ? rows[end - 1] : this.last, row);
       if (this.awaited.size === 0 || row[at] !== this.value || !this.arrive(row)) fresh.push(row);
     }
     if (end > 0) this.advance(rows, end);
     return fresh;
+  }
+
+  /** Refuses a cursor or key by which later runs would pass over rows. */
+  private checkFollows(previous: TextRow | undefined, row: TextRow): void {
+    const { cursor, key } = this.plan;
+    const value = row[cursor.index];
+    if (cursor.type.kind === 'uuid' && value?.[UUID_VERSION_INDEX] === '4') {
+      const problem = `${show(cursor.name)} holds random UUIDs, so new rows would sort among old ones`;
+      throw invalidArgument(`${problem}; use a cursor that only grows`);
+    }
+    if (this.listsTies || previous?.[cursor.index] !== value) return;
+    if (!key!.every(({ index }) => previous[index] === row[index])) return;
+    const values = [cursor, ...key!].map(({ name, index }) => `${name} = ${show(row[index])}`);
+    throw invalidArgument(
+      `two rows have ${values.join(', ')}; name unique columns with the key option`,
+    );
   }
 
   private arrive(row: TextRow): boolean {

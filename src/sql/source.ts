@@ -1,5 +1,5 @@
 import { checkKeys, checkKind } from '../arguments.js';
-import { AvroError, invalidArgument, show } from '../errors.js';
+import { AvroError, invalidArgument, listOf, show } from '../errors.js';
 import type { Reflector } from '../reflect/reflector.js';
 import { isArray, isPlainObject } from '../schema/json.js';
 import type { RecordSchema } from '../schema/model.js';
@@ -142,8 +142,10 @@ async function guessAt(
   if (session.database === undefined) return undefined;
   const names = wanted.map(({ name }) => looseName(name));
   const tables = await session.listTables(undefined);
-  const meant = tables.find(({ name }) => names.includes(looseName(name)));
-  return meant && `did you mean ${show(`${meant.dbSchema}.${meant.name}`)}?`;
+  const alike = tables
+    .filter(({ name }) => names.includes(looseName(name)))
+    .map(({ dbSchema, name }) => show(`${dbSchema}.${name}`));
+  return alike.length > 0 ? `did you mean ${listOf(alike)}?` : undefined;
 }
 
 /** A dot may be part of a name, so the whole name is tried first. */

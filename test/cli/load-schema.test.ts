@@ -69,3 +69,13 @@ it("says when a logical type is misspelt, but not when it is the author's own", 
     '',
   ]);
 });
+
+it("says when a decimal's default looks like digits", async () => {
+  const type = { type: 'bytes', logicalType: 'decimal', precision: 9, scale: 2 };
+  const noteOn = async (price) =>
+    (await avroclass(['canonical', record({ price: type }, { price })])).stderr;
+  expect([await noteOn('0.00'), await noteOn('\0')]).toEqual([
+    'avroclass: the default of price is read as the bytes of a decimal, not as its digits\n',
+    '',
+  ]);
+});

@@ -1,4 +1,6 @@
-import { Avro } from 'avroclass';
+import { runInNewContext } from 'node:vm';
+import { Avro, t } from 'avroclass';
+import avsc from 'avsc';
 import { describe, expect, it } from 'vitest';
 import {
   array,
@@ -122,5 +124,43 @@ describe.each(BACK_ENDS)('with %s', (_, backEnd) => {
 
   it('has no value for an empty union', () => {
     expect(failure(() => codec([]).encode(null)).message).toBe('expected nothing, got null');
+  });
+});
+
+describe.each(BACK_ENDS)('values made for avsc, with %s', (_, backEnd) => {
+  const LAX = record('Lax', { x: ['null', 'int'] });
+
+  it.each([
+    [['null', LAX], { Lax: { x: 3 } }],
+    [[LAX, DOG], { 'pets.Dog': { id: 1 } }],
+    [['null', LAX, 'int', 'long'], { long: 5 }],
+    [['int', 'long'], { long: 5 }],
+  ])('a wrapper is no record: %j', (schema, value) => {
+    const codec = Avro.codec(schema, backEnd);
+    const advice = `pass unions: 'wrapped', or write Avro.branch("${Object.keys(value)}", value)`;
+    expect(failure(() => codec.encode(value)).reason).toContain(advice);
+    expect(codec.validate(value)).toHaveLength(1);
+  });
+
+  it('a field or a map key may be named like a branch', () => {
+    const same = record('Same', { Same: ['null', 'int'] });
+    expect(hex(Avro.codec(['null', same], backEnd).encode({ Same: 1 }))).toBe('020202');
+    expect(hex(Avro.codec(['int', map('int')], backEnd).encode({ int: 1 }))).toBe(
+      '020206696e740200',
+    );
+  });
+
+  it("avsc's own wrappers are taken as wrapped unions", () => {
+    const wrapped = avsc.Type.forSchema(['int', 'long']).fromBuffer(bytes('02 02'));
+    const codec = Avro.codec(['int', 'long'], { ...backEnd, unions: 'wrapped' });
+    expect(hex(codec.encode(wrapped))).toBe('0202');
+  });
+
+  it('a Map or Set may come from another realm', () => {
+    const [foreignMap, foreignSet] = runInNewContext("[new Map([['a', 1]]), new Set([1])]");
+    expect(hex(Avro.codec(['int', map('int')], backEnd).encode(foreignMap))).toBe('020202610200');
+    expect(hex(Avro.codec(t.array('int', { as: 'Set' }), backEnd).encode(foreignSet))).toBe(
+      '020200',
+    );
   });
 });

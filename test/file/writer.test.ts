@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { getEventListeners, once } from 'node:events';
 import {
   chmodSync,
   createWriteStream,
@@ -12,6 +12,7 @@ import {
   truncateSync,
   writeFileSync,
 } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PassThrough, Writable } from 'node:stream';
 import { Avro, Field, Record } from 'avroclass';
@@ -396,4 +397,32 @@ describe('append', () => {
       `cannot append to ${path}: its last block is torn; run \`avroclass repair\` on it first`,
     );
   });
+});
+
+it('refuses a FileHandle, which only looks like a stream', async () => {
+  const handle = await open(join(scratchFolder(), 'handle.avro'), 'w');
+  expect((await rejection(writeRecords(handle as any, 'int', [1]))).code).toBe('INVALID_ARGUMENT');
+  await handle.close();
+});
+
+it('listens to a signal once, however many writes are waiting', async () => {
+  const controller = new AbortController();
+  const { signal } = controller;
+  const stalled = () => new Promise(() => undefined);
+  const writer = await DataFileWriter.create(stalled, 'int', { blockSize: 1, signal });
+  const writes = Array.from({ length: 100 }, (_, n) => writer.write(n));
+  // One is the writer's own.
+  expect(getEventListeners(signal, 'abort')).toHaveLength(2);
+  controller.abort();
+  expect((await Promise.allSettled(writes)).at(-1)).toMatchObject({ reason: { code: 'ABORTED' } });
+  expect(getEventListeners(signal, 'abort')).toEqual([]);
+});
+
+it('names the field at which an appended schema differs', async () => {
+  const path = join(scratchFolder(), 'grown.avro');
+  await writeRecords(path, record('Row', { id: 'int' }), []);
+  const grown = record('Row', { id: 'int', note: 'string' });
+  expect((await rejection(writeRecords(path, grown, [], { append: true }))).message).toContain(
+    'the file has another schema (from the field "note" on); write a new file',
+  );
 });

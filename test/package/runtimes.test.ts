@@ -48,3 +48,15 @@ it('a NestJS application validates a body and encodes it', () => {
   );
   expect(runProgram('nest-app')).toBe('0261020400\nlines.0.quantity must not be less than 1\n');
 }, 300_000);
+
+it.each(['jest@29', 'jest@30'])(
+  '%s runs files with no flags',
+  (jest) => {
+    const folder = newProject(inject('app'), inject('tarball'), jest);
+    copyProgram('under-jest.cjs', folder);
+    const flags = ['--json', '--testMatch', '**/under-jest.cjs', '--transform', '{}'];
+    const report = JSON.parse(run(join(folder, 'node_modules/.bin/jest'), flags, folder));
+    expect([report.numPassedTests, report.numFailedTests]).toEqual([4, 0]);
+  },
+  300_000,
+);

@@ -520,6 +520,28 @@ describe('misuse', () => {
     expect(Avro.encode(new Ping(1))).toHaveLength(0);
   });
 
+  it('refuses a union that comes after its base was used', () => {
+    @Record()
+    class Base {}
+    Avro.schemaOf(Base);
+    expect(failure(() => Union(() => [Base, Card])(Base)).message).toBe(
+      'Base: a schema has used it already; declare its union before any is derived',
+    );
+  });
+
+  it('points to create when a constructor freezes its instance', () => {
+    @Record()
+    class Frozen {
+      @Field('int') n = 1;
+      constructor() {
+        Object.freeze(this);
+      }
+    }
+    expect(failure(() => Avro.decode(Frozen, bytes('02'))).reason).toContain(
+      'give @Record a create',
+    );
+  });
+
   it('refuses static members, methods and missing parentheses', () => {
     @Record()
     class Static {

@@ -287,3 +287,57 @@ describe("class-transformer's own plainToInstance", () => {
     );
   });
 });
+
+describe("a DTO's own conversions", () => {
+  @Union(() => [Horse, Mule])
+  class Mount {
+    @Field('string') name = 'm';
+  }
+  @Record()
+  class Horse extends Mount {}
+  @Record()
+  class Mule extends Mount {}
+  const subTypes = [
+    { value: Horse, name: 'horse' },
+    { value: Mule, name: 'mule' },
+  ];
+  const Tagged = () => Type(() => Mount, { discriminator: { property: 'kind', subTypes } });
+
+  @Record()
+  class Stable {
+    @Field(Mount) @Tagged() best!: Mount;
+    @Field(t.array(Mount)) @Tagged() others!: Mount[];
+  }
+  const stable = () => make(Stable, { best: new Mule(), others: [new Horse(), new Mule()] });
+
+  it('a discriminator is written and read as class-transformer does', () => {
+    const mule = { name: 'm', kind: 'mule' };
+    const json = { best: mule, others: [{ name: 'm', kind: 'horse' }, mule] };
+    expect(instanceToPlain(stable())).toEqual(json);
+    expect(Avro.toPlain(stable())).toEqual(json);
+    expect(Avro.fromPlain(Stable, json)).toStrictEqual(stable());
+  });
+
+  it('@Type(() => Date) keeps the finer digits', () => {
+    @Record()
+    class Visit {
+      @LogicalType('timestamp-micros') @Type(() => Date) at!: Date;
+    }
+    const at = '2024-01-31T12:30:00.123456Z';
+    expect(Avro.fromPlain(Visit, { at }).at.toISOString()).toBe(at);
+  });
+
+  it('enableImplicitConversion still gives nested instances', () => {
+    @Record()
+    class Farm {
+      @Field(Mount) best!: Mount;
+      @Field(t.array(Cat)) cats!: Cat[];
+    }
+    const json = { best: { $type: 'Mule', name: 'm' }, cats: [{ name: 'c' }] };
+    const before = structuredClone(json);
+    expect(plainToInstance(Farm, json, { enableImplicitConversion: true })).toStrictEqual(
+      make(Farm, { best: new Mule(), cats: [new Cat()] }),
+    );
+    expect(json).toEqual(before);
+  });
+});

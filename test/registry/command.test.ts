@@ -112,3 +112,12 @@ it.each([
   const { run } = await start();
   expect(await run(...args)).toEqual([code, expect.stringContaining(message)]);
 });
+
+it('points to the subject of a topic when a new one has its name', async () => {
+  const { server, run } = await start();
+  server.add('users-value', userSchema());
+  expect(await run('check', `${models}#User`, '--subject', 'users')).toEqual([
+    0,
+    'users: is a new subject\n  users-value exists; if you meant that, use --topic\n',
+  ]);
+});

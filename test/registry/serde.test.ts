@@ -439,3 +439,49 @@ it.each([
     message: expect.stringContaining(message),
   });
 });
+
+describe('while the registry is being asked', () => {
+  it.each([{}, { useLatest: true }])('a value may change, under %o', async (options) => {
+    const other = new InMemoryRegistry();
+    await other.register('users-value', User);
+    const registry = other.connect(options);
+    const user = new User();
+    const messages = ['a', 'b'].map((name) =>
+      registry.encode('users', Object.assign(user, { name })),
+    );
+    expect((await Promise.all(messages)).map(hex)).toEqual([
+      '0000000001026106',
+      '0000000001026206',
+    ]);
+  });
+
+  it("a message's memory may be used again", async () => {
+    const producer = new InMemoryRegistry();
+    const message = await producer.encode('users', new User());
+    const decoding = producer.connect().decode(message, User);
+    message.fill(0);
+    expect(await decoding).toStrictEqual(new User());
+  });
+});
+
+it('registers nothing for a value that it refuses', async () => {
+  const registry = new InMemoryRegistry();
+  await rejection(registry.encode('users', Object.assign(new User(), { name: 1 })));
+  expect(await registry.listSubjects()).toEqual([]);
+});
+
+it('writes with the latest version once it has registered that itself', async () => {
+  const registry = new InMemoryRegistry({ useLatest: true });
+  await registry.register('users-value', User);
+  await registry.encode('users', { name: 'ab', visits: 3 });
+  await registry.register('users-value', WITH_NOTE);
+  expect(hex(await registry.encode('users', { name: 'ab', visits: 3 }))).toMatch(/^0000000002/);
+});
+
+it('suggests a strategy when a second type comes to a topic', async () => {
+  const registry = new InMemoryRegistry();
+  await registry.encode('orders', new Placed());
+  expect((await rejection(registry.encode('orders', new Paid()))).message).toContain(
+    'several types on one topic need a subjectStrategy',
+  );
+});

@@ -219,6 +219,25 @@ export function describeBehaviour({ dialect, db, run }: Server) {
       expect((await exportRows(db(), 'odd_ones', path, { format: 'avro' })).count).toBe(1);
     });
 
+    it('refuses an empty condition, and a key by which rows would be lost', async () => {
+      await table('ties', 'c varchar(9), k int', "('a', 1), ('a', 1), ('b', 2)");
+      expect((await rejection(rowsOf({ table: 'ties', where: { k: {} } }))).message).toBe(
+        'the condition on "k" is empty; leave it out',
+      );
+      expect((await rejection(rowsOf({ table: 'ties', cursor: 'c', key: ['k'] }))).message).toBe(
+        'two rows have c = "a", k = "1"; name unique columns with the key option',
+      );
+    });
+
+    it('follows UUIDs that grow, and refuses random ones', async () => {
+      await table('tokens', 'id uuid PRIMARY KEY', "('018d5e3a-0000-7000-8000-000000000000')");
+      expect(await rowsOf({ table: 'tokens', cursor: 'id' })).toHaveLength(1);
+      await run("INSERT INTO tokens VALUES ('9b1deb4d-3b7d-4bad-9bdd-2b0d7b3dcb6d')");
+      expect((await rejection(rowsOf({ table: 'tokens', cursor: 'id' }))).message).toContain(
+        '"id" holds random UUIDs',
+      );
+    });
+
     it('gives both fixes for a fine timestamp that has no zone', async () => {
       await table('visits', `at ${localTimestamp}`, "('2024-01-31 12:30:00.123456')");
       const type = record('Visit', { at: logical('long', 'timestamp-millis') });

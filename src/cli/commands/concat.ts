@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { equalBytes } from '../../binary/bytes.js';
 import { AvroError, show } from '../../errors.js';
 import type { DataFileReader } from '../../file/reader.js';
-import { sameEncoding } from '../../schema/compare.js';
+import { firstDifference, sameEncoding } from '../../schema/compare.js';
 import type { Schema } from '../../schema/model.js';
 import { copyBlocks, copyRecords } from '../copy-records.js';
 import { working } from '../failure.js';
@@ -93,7 +93,7 @@ function commonSchema([first, ...others]: Part[], io: Io): Schema {
   const { schema } = first.reader;
   const misfit = others.find(({ reader }) => !sameEncoding(reader.schema, schema));
   if (misfit) {
-    const reason = `${misfit.name} has another schema than ${first.name}; give --schema one that can read both`;
+    const reason = `${misfit.name} has another schema than ${first.name} (${firstDifference(misfit.reader.schema, schema)}); give --schema one that can read both`;
     throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
   }
   const variant = others.find(({ reader }) => String(reader.schema) !== String(schema));

@@ -5,7 +5,7 @@ import type { DataFileReader } from '../../file/reader.js';
 import { salvageBlocks } from '../../file/salvage.js';
 import type { FileSource } from '../../file/source.js';
 import { losslessReader } from '../datum-bytes.js';
-import { working } from '../failure.js';
+import { withFlagAdvice, working } from '../failure.js';
 import { addExamples, addLimitFlags } from '../flags.js';
 import { nameOf, readAll, withInput } from '../input.js';
 import type { Io } from '../io.js';
@@ -58,9 +58,9 @@ async function repair(
         if ('reason' in found) {
           places++;
           skipped += size;
-          const why = found.reason
+          const why = withFlagAdvice(found.reason)
             .replace(/^in the block: /, '')
-            .replace(/; pass invalidText.*/, '');
+            .replace(/; pass --replace-invalid-text.*/, '');
           note(io, `${name}: skipped ${plural(size, 'byte')} at byte ${offset}: ${why}`);
         } else {
           blocks++;

@@ -1,5 +1,5 @@
-import { stat } from 'node:fs/promises';
 import { Option, type Command } from 'commander';
+import { stat } from 'node:fs/promises';
 import type { DataFileWriter } from '../../file/writer.js';
 import type { Schema } from '../../schema/model.js';
 import { at, working } from '../failure.js';
@@ -7,6 +7,7 @@ import { addExamples, addLimitFlags } from '../flags.js';
 import { withInput, type Input } from '../input.js';
 import type { Io } from '../io.js';
 import { addSchemaFlags, loadSchema, SCHEMA_HELP, type SchemaFlags } from '../load-schema.js';
+import { note } from '../output.js';
 import { addProgressFlag, withProgress } from '../progress.js';
 import { addInferFlags, Inference, type InferFlags } from '../records/infer-schema.js';
 import { addRecordFlags, readDatums } from '../records/read-datums.js';
@@ -72,13 +73,14 @@ async function write(
   flags: Flags,
   io: Io,
 ): Promise<void> {
-  await writeContainer({ schema }, flags, io, async (writer) => {
+  const count = await writeContainer({ schema }, flags, io, async (writer) => {
     const add = (input: Input): Promise<void> =>
       working(input.name, () => addRecords(input, writer, flags, io));
     for (const source of sources) {
       await (source instanceof Spool ? add(source.second()) : withInput(source, io, add));
     }
   });
+  if (count === 0) note(io, 'the input had no records');
 }
 
 function addRecords(input: Input, writer: DataFileWriter, flags: Flags, io: Io): Promise<void> {

@@ -3,10 +3,11 @@ import { csvColumns, type CsvColumn } from '../../file/csv.js';
 import { setOwn } from '../../schema/json.js';
 import type { FieldSchema, Schema } from '../../schema/model.js';
 import { joinPath, looseName, rootPath } from '../../schema/names.js';
-import { isNullable, mayBeAbsent } from '../../schema/unions.js';
+import { isNullable, mayBeAbsent, withoutNull } from '../../schema/unions.js';
 import { plural } from '../output.js';
 import { cellParser, type CellFormat } from './csv-cells.js';
-import { isBlankRow, readCsv, type CsvReadOptions, type CsvRow, type CsvTable } from './csv.js';
+import { isBlankRow, type CsvRow } from './csv-row.js';
+import { readCsv, type CsvReadOptions, type CsvTable } from './csv.js';
 import type { JsonRecord } from './json-record.js';
 
 export interface CsvRecordOptions extends CsvReadOptions, Omit<CellFormat, 'delimiter'> {
@@ -96,6 +97,7 @@ class RowConverter {
   private readonly parsers: (((cell: string | null) => unknown) | undefined)[];
   private readonly allowsAllNull: boolean;
   private hasNotedNulls = false;
+  private readonly paddedColumns = new Set<Column>();
 
   constructor(
     private readonly schema: Schema,
@@ -124,9 +126,9 @@ class RowConverter {
       const column = columns[index];
       if (!column) continue;
       try {
-        const value = this.parsers[index]!(
-          cells[index] === '' ? this.emptyQuotes(row, column) : cells[index],
-        );
+        const cell = cells[index];
+        const value = this.parsers[index]!(cell === '' ? this.emptyQuotes(row, column) : cell);
+        if (cell?.startsWith('0')) this.noteZeros(row, column, cell);
         if (value !== undefined) {
           setOwn(record, column.name, value);
         } else if (column.default === undefined) {
@@ -138,6 +140,15 @@ class RowConverter {
       }
     }
     return { line, value: schema.type === 'record' ? record : record.value };
+  }
+
+  /** Such a cell may be a postcode or an account, which a number changes. */
+  private noteZeros({ line }: CsvRow, column: Column, cell: string): void {
+    if (this.paddedColumns.has(column) || !/^0\d/.test(cell)) return;
+    this.paddedColumns.add(column);
+    const { type, logicalType } = withoutNull(column.type);
+    if ((type !== 'int' && type !== 'long') || logicalType) return;
+    this.note(`line ${line}: ${show(cell)} loses its leading zeros in the ${type} ${column.name}`);
   }
 
   /** What `""` stands for. A program that quotes every cell writes null that way too. */
@@ -177,9 +188,11 @@ export function rowProblem(
 ): string | undefined {
   // Even spare cells that are empty may mean that the others have slipped.
   if (cells.length !== columns.length) {
+    const delimiter = show(options.delimiter);
+    const orSpare = cells.at(-1) === null ? `, or remove the last ${delimiter}` : '';
     const advice =
       cells.length > columns.length
-        ? `; put quotes around a cell that holds ${show(options.delimiter)}`
+        ? `; put quotes around a cell that holds ${delimiter}${orSpare}`
         : '';
     return `the row has ${plural(cells.length, 'cell')} for ${plural(columns.length, 'column')}${advice}`;
   }

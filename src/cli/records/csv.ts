@@ -1,17 +1,10 @@
 import { Parser, type CsvError, type Options } from 'csv-parse';
-import { AvroError, show } from '../../errors.js';
+import { AvroError, invalidArgument, show } from '../../errors.js';
 import { quoteCell, withoutFormulaGuard } from '../../file/csv.js';
 import { lookAhead } from '../../load/look-ahead.js';
 import { countLineEnds } from '../../load/text.js';
-
-export interface CsvRow {
-  /** Where it starts. */
-  readonly line: number;
-  /** Null for a cell that is empty and has no quotes. */
-  readonly cells: readonly (string | null)[];
-  /** How many of the cells have quotes. */
-  readonly quotedCells: number;
-}
+import { findHeader, type HeaderOptions } from './csv-header.js';
+import { isBlankRow, type CsvRow } from './csv-row.js';
 
 export interface CsvTable {
   readonly delimiter: string;
@@ -23,15 +16,11 @@ export interface CsvTable {
   readonly rows: AsyncIterable<CsvRow[]>;
 }
 
-export interface CsvReadOptions {
+export interface CsvReadOptions extends HeaderOptions {
   /** Otherwise the one that a `sep=` line names, or that splits the header best. */
   delimiter?: string | undefined;
-  /** `false` if the first row is data. */
-  header?: boolean | undefined;
   /** `false` keeps the apostrophe of a quoted cell such as `"'=1+1"`. */
   formulaGuard?: boolean | undefined;
-  /** Whether a cell could name a column. Without it, the shape of the rows shows the header. */
-  isColumnName?: ((cell: string) => boolean) | undefined;
 }
 
 interface Dialect {
@@ -40,17 +29,10 @@ interface Dialect {
   readonly isSpaced: boolean;
 }
 
-/** Where the table starts under one delimiter, and how likely that delimiter is. */
-interface Layout {
-  readonly first: CsvRow | undefined;
-  readonly titles: CsvRow[];
-  readonly score: number;
-}
-
 const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLE_LENGTH = 64 * 1024;
-/** The header is looked for in the first 30 lines. */
-const SAMPLE = /^(?:[^\r\n]*(?:\r\n?|\n|$)){0,30}/;
+/** The header is looked for in this many lines. */
+const SAMPLE_LINES = 30;
 
 /** Finds the delimiter and header of CSV text, and streams its rows. */
 export async function readCsv(
@@ -58,7 +40,11 @@ export async function readCsv(
   options: CsvReadOptions = {},
 ): Promise<CsvTable> {
   const { head, all } = await lookAhead(text, SAMPLE_LENGTH);
-  const [sample] = SAMPLE.exec(head.join(''))!;
+  const lineCount = SAMPLE_LINES + (options.headerLine ?? 0);
+  const sample = head
+    .join('')
+    .split(/(?<=\n|\r(?!\n))/, lineCount)
+    .join('');
   // Excel's own way of naming the delimiter.
   const declared = /^"?sep=(.)"?[\r\n]/i.exec(sample)?.[1];
   const given = options.delimiter ?? declared;
@@ -69,7 +55,17 @@ export async function readCsv(
       return { delimiter, ...findHeader(rows.slice(declared ? 1 : 0), options) };
     }),
   );
-  const { delimiter, first, titles } = layouts.reduce((a, b) => (b.score > a.score ? b : a));
+  const best = layouts.reduce((a, b) => (b.score > a.score ? b : a));
+  const { delimiter, first, titles } = best;
+  if (best.isDoubtful) {
+    const [top] = titles;
+    const doubt = `${show(top.cells[0])} may be a title, or the header of a single column`;
+    const flags = `--header-line ${first!.line} or --header-line ${top.line}`;
+    throw new AvroError('INVALID_CSV', `line ${top.line}: ${doubt}; say which with ${flags}`);
+  }
+  if (options.headerLine !== undefined && (!first || isBlankRow(first))) {
+    throw invalidArgument(`no header starts on line ${options.headerLine}`);
+  }
   const later = first?.cells.slice(1) ?? [];
   const isSpaced = later.length > 0 && later.every((cell) => /^ +\S/.test(cell ?? ''));
   const hasHeader = options.header !== false;
@@ -87,46 +83,6 @@ export async function readCsv(
     if (parser.failure) throw parser.failure;
   }
   return { delimiter, header: hasHeader ? first : undefined, titles, rows: rows() };
-}
-
-export function isBlankRow({ cells }: CsvRow): boolean {
-  return cells.every((cell) => !cell?.trim());
-}
-
-/** The first row with two column names, or else with one. Its score is how many it has. */
-function findHeader(rows: CsvRow[], { header, isColumnName }: CsvReadOptions): Layout {
-  if (header === false) {
-    const score = rows.find((row) => !isBlankRow(row))?.cells.length ?? 0;
-    return { first: rows[0], titles: [], score };
-  }
-  if (!isColumnName) return findHeaderByShape(rows);
-  const scores = rows.map(
-    ({ cells }) => cells.filter((cell) => cell?.trim() && isColumnName(cell)).length,
-  );
-  const enough = Math.max(1, Math.min(2, Math.max(...scores)));
-  const index = scores.findIndex((score) => score >= enough);
-  const titles = rows.slice(0, Math.max(0, index)).filter((row) => !isBlankRow(row));
-  return { first: rows[index], titles, score: scores[index] ?? 0 };
-}
-
-/** The first row that is no title. Its score is how many rows are as wide, and then its width. */
-function findHeaderByShape(all: CsvRow[]): Layout {
-  const rows = all.filter((row) => !isBlankRow(row));
-  const filled = ({ cells }: CsvRow): number => cells.filter((cell) => cell?.trim()).length;
-  const isTitle = (row: CsvRow, index: number): boolean => {
-    if (filled(row) === 1 && row.cells[0]) return true;
-    // A title may hold the delimiter, but then stands apart from a wider table.
-    const standsApart = rows[index + 1]?.line > row.line + 1 || row.cells[0]?.startsWith('#');
-    return Boolean(standsApart) && rows.slice(index + 1).some((one) => isWider(one, row));
-  };
-  const isWider = (one: CsvRow, other: CsvRow): boolean => one.cells.length > other.cells.length;
-  const index = rows.findIndex((row, position) => !isTitle(row, position));
-  const width = rows[index]?.cells.length;
-  const alike = rows.slice(index).filter(({ cells }) => cells.length === width).length;
-  // In a single column, a stray delimiter must not turn the rows above it into titles.
-  const isTable = index === 0 || (index > 0 && alike > Math.max(1, (rows.length - index) / 2));
-  if (!isTable) return { first: rows[0], titles: [], score: 0 };
-  return { first: rows[index], titles: rows.slice(0, index), score: alike + 1 - 1 / width };
 }
 
 /** Gathers csv-parse's rows in batches. Read as a stream, it would drop those before a fault. */

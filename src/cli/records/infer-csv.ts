@@ -11,7 +11,8 @@ import {
   rowProblem,
   type CsvRecordOptions,
 } from './csv-records.js';
-import { readCsv, type CsvRow } from './csv.js';
+import type { CsvRow } from './csv-row.js';
+import { readCsv } from './csv.js';
 
 /** Cells that could be read in two ways, each with the option that settles it and advice on that. */
 const AMBIGUOUS: readonly [RegExp, keyof CsvRecordOptions, (cell: string) => string][] = [
@@ -60,7 +61,9 @@ export class CsvInference {
     this.format.delimiter = delimiter;
     if (notesTitles) noteTitles(table, note);
     if (header?.cells.some((cell) => this.isValue(cell?.trim() ?? ''))) {
-      note(`line ${header.line}: the header looks like data; if it is, add --no-header`);
+      note(
+        `line ${header.line}: the header looks like data; if it is, add --no-header or --header-line`,
+      );
     }
     let addRow = header && this.startTable(header.cells, header);
     for await (const batch of table.rows) {

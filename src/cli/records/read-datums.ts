@@ -8,7 +8,7 @@ import { AvroError, invalidArgument } from '../../errors.js';
 import { streamText } from '../../load/text.js';
 import type { Schema } from '../../schema/model.js';
 import { nonNullBranches } from '../../schema/unions.js';
-import { limitsOf, parseDelimiter } from '../flags.js';
+import { limitsOf, parseCount, parseDelimiter } from '../flags.js';
 import { isContainer, type Input } from '../input.js';
 import type { Io } from '../io.js';
 import { note } from '../output.js';
@@ -63,6 +63,9 @@ export function addCsvFlags(command: Command): void {
       parseDelimiter,
     ),
     new Option('--no-header', "the first row is data, in the order of the schema's fields"),
+    new Option('--header-line <n>', 'where the header is; without it, detected')
+      .argParser(parseCount)
+      .conflicts('header'),
     new Option('--null <text>', 'a cell that also means null, such as NA'),
     new Option('--decimal-mark <mark>', 'of numbers; the other one may group digits').choices([
       '.',

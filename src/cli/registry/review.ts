@@ -24,7 +24,13 @@ export async function review(registry: SchemaRegistry, candidate: Candidate): Pr
   const { compatible, messages } = await registry.checkCompatibility(subject, schema);
   const versions = await unlessUnknown(registry.listVersions(subject));
   // A misspelt subject takes any schema, so it must not read as a plain success.
-  if (!versions) return outcome('compatible', 'is a new subject');
+  if (!versions) {
+    const alike = (await registry.listSubjects({ prefix: `${subject}-` })).filter((other) =>
+      [`${subject}-value`, `${subject}-key`].includes(other),
+    );
+    const doubts = alike.map((other) => `${other} exists; if you meant that, use --topic`);
+    return outcome('compatible', 'is a new subject', doubts);
+  }
   const level = await registry.getCompatibility(subject);
   if (compatible) return outcome('compatible', `compatible (${level})`);
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { AvroError, invalidArgument, show } from '../../errors.js';
+import { AvroError, invalidArgument, reworded, show } from '../../errors.js';
 import { attempt } from '../../file/node-files.js';
 import { createPathSink, newPathOf, statIfAny, syncFolderOf } from '../../file/path-sink.js';
 import { isPlainObject, jsonEquals } from '../../schema/json.js';
@@ -71,7 +71,10 @@ export class Checkpoint {
       const append = existing !== undefined && this.after !== undefined;
       try {
         if (append) await fs.copyFile(output, staged, fs.constants.COPYFILE_FICLONE);
-        const { count, after } = await write(staged, append);
+        const { count, after } = await write(staged, append).catch((error: unknown) => {
+          if (!(error instanceof AvroError)) throw error;
+          throw reworded(error, (reason) => reason.replaceAll(staged, () => target));
+        });
         if (existing) await fs.chmod(staged, existing.mode);
         if (count > 0) {
           await this.publish({ staged, output, size: (await fs.stat(staged)).size, after: after! });

@@ -72,13 +72,18 @@ class WriteCompiler {
     const table = UnionTable.of(binding);
     const isValid = deepCheck(this.settings);
     const choose = (chosen: unknown): number => table.choose(chosen, isValid);
-    const { soleIndex, nullIndex } = table;
+    const { soleIndex, nullIndex, laxRecord } = table;
     if (soleIndex >= 0 && nullIndex >= 0) {
       const unwrap = (chosen: unknown): unknown =>
         choose(chosen) === soleIndex ? table.unwrap(chosen) : undefined;
+      const marks = [
+        program.constant('chosen', CHOSEN),
+        ...(laxRecord ? [literal(laxRecord)] : []),
+      ];
+      const isMarked = marks.map((key) => `${value}[${key}] !== undefined`).join(' || ');
       return `if (${value} === null) output.writeByte(${2 * nullIndex});
         else {
-          if (typeof ${value} === "object" && ${value}[${program.constant('chosen', CHOSEN)}] !== undefined) ${value} = ${program.constant('unwrap', unwrap)}(${value});
+          if (typeof ${value} === "object" && (${isMarked})) ${value} = ${program.constant('unwrap', unwrap)}(${value});
           output.writeByte(${2 * soleIndex});
           ${this.emit(binding.branches[soleIndex], value, level)}
         }`;

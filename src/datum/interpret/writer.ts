@@ -64,11 +64,15 @@ export class WriteInterpreter {
 
   private union(binding: UnionBinding): Write {
     const table = UnionTable.of(binding);
-    const { soleIndex } = table;
+    const { soleIndex, laxRecord } = table;
     const isValid = deepCheck(this.settings);
     const branches = binding.branches.map((branch) => this.writer(branch));
     return (output, value, depth) => {
-      const isSole = soleIndex >= 0 && value !== null && !isChosenBranch(value);
+      const isSole =
+        soleIndex >= 0 &&
+        value !== null &&
+        !isChosenBranch(value) &&
+        !(laxRecord && laxRecord in Object(value));
       const index = isSole ? soleIndex : table.choose(value, isValid);
       output.writeInt(index);
       branches[index](output, isSole ? value : table.unwrap(value), depth);

@@ -1,13 +1,13 @@
 import type * as Zlib from 'node:zlib';
 import { AvroError, messageOf } from '../../errors.js';
-import { exportsOf, importUnbundled } from '../import-module.js';
+import { exportsOf, importUnbundled, orRequire } from '../import-module.js';
 
 const EMPTY_WASM_MODULE = Uint8Array.of(0x00, 0x61, 0x73, 0x6d, 0x01, 0x00, 0x00, 0x00);
 
 /** Loads a dependency on first use. Its failure is never mistaken for a corrupt block. */
 export function library<T>(packageName: string, load: () => Promise<unknown>): () => Promise<T> {
   return once(() =>
-    load().then(exportsOf<T>, (cause: unknown) => {
+    orRequire(packageName, load()).then(exportsOf<T>, (cause: unknown) => {
       const reason = `the package ${packageName} could not be loaded: ${messageOf(cause)}`;
       throw new AvroError('MISSING_DEPENDENCY', reason, { cause });
     }),

@@ -1,5 +1,5 @@
 import { AvroError, messageOf } from '../../errors.js';
-import { exportsOf } from '../import-module.js';
+import { exportsOf, orRequire } from '../import-module.js';
 import { isNode, library, requireWasm } from './load-library.js';
 import type { ZstandardFrame } from './zstandard-frames.js';
 
@@ -23,7 +23,7 @@ const loadWasm = library<ZstdWasm>(PACKAGE, async () => {
   // In a browser it fetches a file that few bundlers copy, and waits forever if that fails.
   if (!isNode()) throw new Error('writing zstandard needs Node');
   await requireWasm();
-  const wasm = exportsOf<ZstdWasm>(await import('@bokuweb/zstd-wasm'));
+  const wasm = exportsOf<ZstdWasm>(await orRequire(PACKAGE, import('@bokuweb/zstd-wasm')));
   if (!works(wasm)) await (wasm[STARTED] ??= wasm.init());
   return wasm;
 });

@@ -20,16 +20,16 @@ import { UnionTable } from '../../datum/union-table.js';
 import { checkValue } from '../../datum/validate.js';
 import { expectation, getField, mapKeys, mapValue, setField } from '../../datum/values.js';
 import { AvroError, listOf, mismatch } from '../../errors.js';
+import { isDate, parseDateTime } from '../../logical/calendar.js';
 import { memo } from '../../memo.js';
 import { isArray, isPlainObject, narrowInteger, setOwn } from '../../schema/json.js';
 import { branchName } from '../../schema/names.js';
+import { withoutNull } from '../../schema/unions.js';
 import { creationOf, isGetterOnly } from '../creation.js';
-import { plainClassOf, type PlainClass, type PlainMember } from './members.js';
+import { withBranchNames } from './discriminators.js';
+import { BRANCH_KEY, plainClassOf, type PlainClass, type PlainMember } from './members.js';
 import { originalKey, shieldKey } from './shielded-keys.js';
 import { applyFromPlain, isSettable, type TransformerOptions } from './transformer.js';
-
-/** The key that names the branch of a union, where the value alone does not show it. */
-export const BRANCH_KEY = '$type';
 
 const SPECIAL_NUMBERS: readonly unknown[] = ['NaN', 'Infinity', '-Infinity', '-0'];
 /** Look-alike records nested in each other double the trials at every level. */
@@ -195,7 +195,7 @@ export class PlainReader {
     return record;
   }
 
-  private instance(plain: PlainClass, json: object): object {
+  private instance(plain: PlainClass, json: Record<string, unknown>): object {
     const { type, members } = plain;
     const values = applyFromPlain(plain, json, this.options);
     const creation = creationOf(type);
@@ -205,7 +205,9 @@ export class PlainReader {
     // First, so that a key such as `_balance` cannot overwrite what the setter of `balance` stored.
     const hasOtherKeys = assignOtherKeys(instance, values, plain);
     for (const member of members.filter(({ computed }) => !computed)) {
-      const [given, target] = [values[member.property], targetOf(member)];
+      const transformed = withBranchNames(type, member, values[member.property]);
+      const given = preciseText(member, transformed, json[member.property]) ?? transformed;
+      const target = targetOf(member);
       inside(`.${member.property}`, () => {
         if (given !== undefined) return setField(instance, target, this.member(member, given));
         const initial = getField(instance, target);
@@ -241,6 +243,14 @@ export class PlainReader {
     }
     set(value);
   }
+}
+
+/** The text that a user's `@Type(() => Date)` made a Date of, where the field keeps finer digits. */
+function preciseText(member: PlainMember, date: unknown, text: unknown): string | undefined {
+  if (!isDate(date) || typeof text !== 'string' || !('field' in member)) return undefined;
+  const { logicalType = '' } = withoutNull(member.field.binding.schema);
+  const moment = /^timestamp-(?:micros|nanos)$/.test(logicalType) && parseDateTime(text, true);
+  return moment && moment.millis === date.getTime() ? text : undefined;
 }
 
 /** As class-transformer does, but never over a method or a getter. Says whether there were any. */

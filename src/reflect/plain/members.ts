@@ -36,3 +36,6 @@ export function plainClassOf(binding: RecordBinding): PlainClass {
     return describe(type, properties, '');
   });
 }
+
+/** The key that names the branch of a union, where the value alone does not show it. */
+export const BRANCH_KEY = '$type';

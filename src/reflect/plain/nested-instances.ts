@@ -9,9 +9,9 @@ import type { AnyClass } from '../../datum/shape.js';
 import { UnionTable } from '../../datum/union-table.js';
 import { isArray, isPlainObject } from '../../schema/json.js';
 import { codecFor } from '../codecs.js';
-import { lineage, memberDeclarations } from '../metadata.js';
-import { BRANCH_KEY, PlainReader } from './from-plain.js';
-import { plainClassOf, type PlainMember } from './members.js';
+import { classDeclaration, lineage, memberDeclarations } from '../metadata.js';
+import { PlainReader } from './from-plain.js';
+import { BRANCH_KEY, plainClassOf, type PlainMember } from './members.js';
 import { shield } from './shielded-keys.js';
 import { OWN_RUN } from './transformer.js';
 
@@ -25,7 +25,7 @@ export function buildNestedInstances(type: AnyClass, metadata: object | undefine
     memberDeclarations(owner, owner === type ? metadata : undefined),
   );
   for (const property of new Set(declarations.map((declaration) => declaration.property))) {
-    const transform = Transform(({ value, type: direction, options }): unknown => {
+    const transform = Transform(({ value, obj, type: direction, options }): unknown => {
       if (
         direction !== TransformationType.PLAIN_TO_CLASS ||
         OWN_RUN in options ||
@@ -35,7 +35,11 @@ export function buildNestedInstances(type: AnyClass, metadata: object | undefine
       }
       const member = memberOf(type, property);
       if (member && 'inner' in member) return instantiate(member.inner.type, value, options);
-      return member ? build(member.field.binding, value, options) : value;
+      if (!member) return value;
+      const { binding } = member.field;
+      const source = (obj as Record<string, unknown>)[property];
+      const isSpoilt = options.enableImplicitConversion && isMisconverted(binding, value, source);
+      return build(binding, isSpoilt ? source : value, options);
     });
     transform(type.prototype as object, property);
   }
@@ -81,12 +85,28 @@ function build(binding: Binding, value: unknown, options: ClassTransformOptions)
     }
     case 'union': {
       const branch = branchFor(binding, value);
-      if (branch?.kind === 'record' && isPlainObject(value)) delete value[BRANCH_KEY];
+      if (branch?.kind === 'record' && isPlainObject(value)) {
+        const fields = { ...value };
+        delete fields[BRANCH_KEY];
+        return build(branch, fields, options);
+      }
       return branch ? build(branch, value, options) : value;
     }
     default:
       return value;
   }
+}
+
+/** Implicit conversion makes each object a `design:type`: an Array, or the base class of a union. */
+function isMisconverted(binding: Binding, value: unknown, source: unknown): boolean {
+  if (isArray(source) && isArray(value)) {
+    return source.some((item, index) => isPlainObject(item) && isArray(value[index]));
+  }
+  if (binding.kind !== 'union' || !isPlainObject(source) || isPlainObject(value)) return false;
+  const type = (value as object | null)?.constructor as AnyClass;
+  const isBranch = (branch: Binding): boolean =>
+    branch.kind === 'record' && branch.class?.type === type;
+  return !!type && !!classDeclaration(type).union && !binding.branches.some(isBranch);
 }
 
 function branchFor(union: UnionBinding, value: unknown): Binding | undefined {

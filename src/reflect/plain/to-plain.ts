@@ -18,8 +18,9 @@ import { isDate } from '../../logical/calendar.js';
 import { isArray, isPlainObject, narrowInteger } from '../../schema/json.js';
 import { branchName } from '../../schema/names.js';
 import { mayBeAbsent } from '../../schema/unions.js';
-import { BRANCH_KEY, PlainReader } from './from-plain.js';
-import { plainClassOf, type PlainClass } from './members.js';
+import { withDiscriminators } from './discriminators.js';
+import { PlainReader } from './from-plain.js';
+import { BRANCH_KEY, plainClassOf, type PlainClass } from './members.js';
 import { shield } from './shielded-keys.js';
 import { applyToPlain, type TransformerOptions, type Untouched } from './transformer.js';
 
@@ -104,7 +105,10 @@ export class PlainWriter {
       if (isTransformed) {
         return jsonSafe(content, (object) => instanceToPlain(object, this.options));
       }
-      if ('field' in member) return this.field(member.field, content, depth);
+      if ('field' in member) {
+        const json = this.field(member.field, content, depth);
+        return withDiscriminators(plain.type, member, json, content);
+      }
       if (typeof content !== 'object' || content === null) {
         throw mismatch(member.inner.type.name, content);
       }

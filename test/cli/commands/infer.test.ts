@@ -121,3 +121,51 @@ describe('write with no schema', () => {
     );
   });
 });
+
+describe('a header that is hard to find', () => {
+  const GENRES = 'genres\nDrama\nAction|Comedy\nDrama|War\nWar|Crime\n';
+
+  it('is not guessed where a title could head a single column', async () => {
+    expect(await csv(GENRES)).toBe(
+      'line 1: "genres" may be a title, or the header of a single column; say which with --header-line 3 or --header-line 1',
+    );
+    expect((await csv(GENRES, '--header-line', '1')).split('\n')).toEqual(
+      ['Drama', 'Action|Comedy', 'Drama|War', 'War|Crime'].map((text) => `{"genres":"${text}"}`),
+    );
+  });
+
+  it('is found below a title of one word when numbers show the columns', async () => {
+    expect(await csv('Report\nid;name\n1;a\n')).toBe('{"id":1,"name":"a"}');
+  });
+
+  it('may be named by its line', async () => {
+    const text = `Report\nGenerated,2024-01-01\n${'\n'.repeat(40)}id;total\n1;2\n`;
+    expect(await csv(text, '--header-line', '43')).toBe('{"id":1,"total":2}');
+    expect(await csv(text, '--header-line', '3')).toBe('no header starts on line 3');
+  });
+
+  it('is plain in what cat prints for a single column', async () => {
+    const records = '{"tags":"a|b"}\n{"tags":"c|d"}';
+    const { bytes } = await avroclass(['write', '-', '-o', '-'], { stdin: records });
+    expect(await csv((await avroclass(['cat', '-', '-f', 'csv'], { stdin: bytes })).stdout)).toBe(
+      records,
+    );
+  });
+});
+
+it('passes over the end mark of DOS', async () => {
+  expect(await csv('a,b\r\n1,2\r\n\x1a')).toBe('{"a":1,"b":2}');
+});
+
+it('says when an appended cell loses its zeros, and when there is nothing to write', async () => {
+  const output = file('postcodes.avro');
+  const write = (stdin, ...flags) =>
+    avroclass(['write', '-', '-f', 'csv', '-o', output, ...flags], { stdin });
+  await write('zip,city\n10115,Berlin\n');
+  expect(
+    (await write('zip,city\n0,Nowhere\n01067,Dresden\n04109,Leipzig\n', '--append')).stderr,
+  ).toBe('avroclass: standard input: line 3: "01067" loses its leading zeros in the int zip\n');
+  expect((await write('zip,city\n', '--append')).stderr).toBe(
+    'avroclass: the input had no records\n',
+  );
+});

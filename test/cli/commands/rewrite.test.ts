@@ -84,7 +84,7 @@ describe('concat', () => {
     ];
     const args = ['concat', int, long, '-o', file('both.avro')];
     expect((await avroclass(args)).stderr).toBe(
-      'avroclass: long.avro has another schema than int.avro; give --schema one that can read both\n',
+      'avroclass: long.avro has another schema than int.avro (long against int); give --schema one that can read both\n',
     );
     await avroclass([...args, '--schema', long]);
     expect(await csvOf(file('both.avro'))).toBe('value\n1\n2\n');
@@ -132,4 +132,47 @@ it('says when the name of the output suggests another format', async () => {
   expect((await avroclass(['rewrite', input, '-o', file('named.csv')])).stderr).toBe(
     'avroclass: named.csv will be a container file, despite its name; `cat` prints JSON and CSV\n',
   );
+});
+
+describe('damage that keeps the form of a block', () => {
+  it('stops concat, though it only copies blocks', async () => {
+    const bytes = readFileSync(await avroFile('flags.avro', 'boolean', [true]));
+    bytes[bytes.length - 17] = 7;
+    const { code, stderr } = await avroclass([
+      'concat',
+      file('bad.avro', bytes),
+      '-o',
+      file('o.avro'),
+    ]);
+    expect([code, stderr]).toEqual([
+      1,
+      expect.stringContaining('expected a boolean (0 or 1), found 7'),
+    ]);
+  });
+
+  it.each(['count', 'repair'])('%s recognises files that the shell has joined', async (command) => {
+    const one = readFileSync(await avroFile('one.avro', 'int', [1]));
+    const output = command === 'repair' ? ['-o', file('saved.avro')] : [];
+    const joined = file('joined.avro', Buffer.concat([one, one]));
+    const { code, stderr } = await avroclass([command, joined, ...output]);
+    expect([code, stderr.split('another file starts here; ')[1]]).toEqual([
+      1,
+      `split the two at this byte, and join them with \`avroclass concat\` (at byte ${one.length})\n`,
+    ]);
+  });
+
+  it('is not what a limit shows, so repair keeps the file', async () => {
+    const path = await avroFile('large.avro', 'string', ['x'.repeat(2000)]);
+    const before = readFileSync(path);
+    const { code, stderr } = await avroclass([
+      'repair',
+      path,
+      '--max-block-size',
+      '1K',
+      '-o',
+      path,
+    ]);
+    expect([code, stderr]).toEqual([1, expect.stringContaining('raise --max-block-size')]);
+    expect(readFileSync(path)).toEqual(before);
+  });
 });

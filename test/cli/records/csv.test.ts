@@ -49,7 +49,7 @@ describe('CSV as people save it', () => {
     ['id,full_name\r\n1,"a\r\nb"\r\n2', 'line 4: the row has 1 cell for 2 columns'],
     [
       'id,full_name\n1,a,',
-      'line 2: the row has 3 cells for 2 columns; put quotes around a cell that holds ","',
+      'line 2: the row has 3 cells for 2 columns; put quotes around a cell that holds ",", or remove the last ","',
     ],
     ['id,full_name\n1,a\n2,"b\n3,c', 'line 3: a quote opens a cell and is never closed'],
     [
