@@ -89,7 +89,8 @@ it('the commands and their flags are as reported', async () => {
       .filter((name) => name !== 'help');
     return [
       help.split('\n')[0].replace('Usage: ', ''),
-      ...listed('Options').map((flag) => `  ${flag}`),
+      // Flags stand under several titles.
+      ...Array.from(help.matchAll(/^ {2}-.*?(?= {2}|$)/gm), ([flag]) => flag),
       ...commands.flatMap((name) => usage([...path, name])),
     ];
   };
