@@ -156,6 +156,8 @@ function abbreviate(text: string, length: number): string {
   return text.length <= length ? text : `${text.slice(0, length / 2)}…${text.slice(-length / 2)}`;
 }
 
+/** Not a regular expression: V8 ends the process if it compiles one on a nearly full stack. */
 function isStackOverflow(error: unknown): boolean {
-  return error instanceof Error && /Maximum call stack|too much recursion/.test(error.message);
+  const message = error instanceof Error ? error.message : '';
+  return message.includes('Maximum call stack') || message.includes('too much recursion');
 }

@@ -27,14 +27,17 @@ export function expectation(binding: Binding): string {
 }
 
 /** Objects whose content is not in their properties, and would be lost if written as a record. */
-const OPAQUE_OBJECT =
-  /^\[object (Array|Map|Set|Promise|RegExp|ArrayBuffer|String|Number|Boolean)\]$/;
+const OPAQUE_TAGS = new Set(
+  ['Array', 'Map', 'Set', 'Promise', 'RegExp', 'ArrayBuffer', 'String', 'Number', 'Boolean'].map(
+    (name) => `[object ${name}]`,
+  ),
+);
 
 export function isRecordLike(value: unknown): value is object {
   if (typeof value !== 'object' || value === null || isChosenBranch(value)) return false;
   if (isPlainObject(value)) return true;
   const tag = Object.prototype.toString.call(value);
-  return !OPAQUE_OBJECT.test(tag) && !isDate(value) && !ArrayBuffer.isView(value);
+  return !OPAQUE_TAGS.has(tag) && !isDate(value) && !ArrayBuffer.isView(value);
 }
 
 /** Throws unless the value can be written as this record. */

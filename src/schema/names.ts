@@ -59,7 +59,8 @@ export function rootPath(schema: Schema): string {
 
 /** Adds `.field` or `[index]` parts to a path, which may be empty. */
 export function joinPath(root: string, parts: readonly string[]): string {
-  return (root + parts.join('')).replace(/^\./, '');
+  const path = root + parts.join('');
+  return path.startsWith('.') ? path.slice(1) : path;
 }
 
 /** A schema in a few words, for messages. */

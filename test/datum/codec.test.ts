@@ -7,7 +7,7 @@ import {
   GenericDatumWriter,
   t,
 } from 'avroclass';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import {
   array,
   BACK_ENDS,
@@ -299,6 +299,26 @@ describe.each(BACK_ENDS)('with %s', (_, backEnd) => {
       const unlimited = codec(LIST, { limits: { depth: Infinity } });
       expect(failure(() => unlimited.decode(Buffer.alloc(500_000, 2))).code).toBe('LIMIT_EXCEEDED');
       expect(failure(() => unlimited.encode(listOf(500_000))).code).toBe('LIMIT_EXCEEDED');
+    });
+
+    // V8 ends the process if it has to compile a regular expression with its stack nearly full.
+    it('run no regular expression on the way to a full stack, or back', () => {
+      class Link {
+        constructor(public next) {}
+      }
+      const unlimited = codec(LIST, { limits: { depth: Infinity } });
+      const chain = Array.from({ length: 100_000 }).reduce((next) => new Link(next), null);
+      unlimited.decode(unlimited.encode(new Link(null)));
+
+      const exec = vi.spyOn(RegExp.prototype, 'exec');
+      const errors = [
+        failure(() => unlimited.decode(Buffer.alloc(100_000, 2))),
+        failure(() => unlimited.encode(chain)),
+      ];
+      const patterns = new Set(exec.mock.contexts);
+      exec.mockRestore();
+      expect(errors.map(({ code }) => code)).toEqual(['LIMIT_EXCEEDED', 'LIMIT_EXCEEDED']);
+      expect([...patterns]).toEqual([]);
     });
 
     it('stop a record that contains itself with no way out', () => {
