@@ -47,9 +47,11 @@ export function resolveSettings(options: ValueOptions = {}): Settings {
     if (!Object.hasOwn(CHOICES, name)) {
       throw invalidArgument(`unknown option ${show(name)}${adviceFor(name)}`);
     }
-    if (name === 'logicalTypes' && typeof value === 'object')
+    if (name === 'logicalTypes' && typeof value === 'object') {
       checkKind('an array', { [name]: value });
-    else checkChoice(name, value, CHOICES[name]);
+    } else {
+      checkChoice(name, value, CHOICES[name]);
+    }
   }
   const custom = typeof options.logicalTypes === 'object' ? [...options.logicalTypes] : [];
   custom.forEach(checkDefinition);

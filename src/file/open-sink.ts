@@ -39,8 +39,9 @@ export async function openSink(
   }
   const object = Object(target) as object;
   if ('getWriter' in object) return webSink(target as WritableStream<Uint8Array>, keepOpen);
-  if ('write' in object && 'on' in object && 'end' in object)
+  if ('write' in object && 'on' in object && 'end' in object) {
     return nodeSink(target as NodeWritable, keepOpen);
+  }
   const reason = `expected a path, a stream or a function, got ${show(target)}; encodeRecords gives bytes`;
   throw invalidArgument(reason);
 }

@@ -12,8 +12,9 @@ test.each(['null', 'deflate', 'snappy', 'zstandard'])('a file with %s', async (c
   const path = `${codec}.avro`;
   await writeRecords(path, Stock, [new Stock()], { codec });
   const found = [];
-  for await (const stock of readRecords(path, Stock))
+  for await (const stock of readRecords(path, Stock)) {
     found.push(Avro.encode(stock).toString('hex'));
+  }
   expect(found).toEqual(['0202610200']);
   expect((await loadSchema(path)).name).toBe('Stock');
 });
