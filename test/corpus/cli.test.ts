@@ -6,9 +6,9 @@ import { corpusFiles, corpusPath, expectedRecords, valueOfAvroJson } from '../su
 
 const CODECS = ['null', 'deflate', 'snappy', 'zstandard', 'bzip2', 'xz', 'lz4'];
 
-async function output(args: string[], stdin?: Uint8Array): Promise<Buffer> {
+async function output(args: string[], stdin?: Uint8Array, warning = ''): Promise<Buffer> {
   const { code, stderr, bytes } = await avroclass(args, { stdin });
-  expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+  expect({ code, stderr }).toEqual({ code: 0, stderr: warning });
   return bytes;
 }
 
@@ -45,7 +45,8 @@ describe.each(corpusFiles())('%s', (name) => {
       );
     }
     const text = await output(['cat', '-f', format, path]);
-    const bytes = await output(['write', '-s', path, '-f', format, '-', '-o', '-'], text);
+    const warning = expectedRecords(name).length > 0 ? '' : 'avroclass: the input had no records\n';
+    const bytes = await output(['write', '-s', path, '-f', format, '-', '-o', '-'], text, warning);
     // Only Avro JSON names every branch, and keeps a decimal's padding.
     if (format === 'avro-json') {
       await expectRecords('-', bytes);
