@@ -5,6 +5,7 @@ import type { DataFileReader } from '../../file/reader.js';
 import { firstDifference, sameEncoding } from '../../schema/compare.js';
 import type { Schema } from '../../schema/model.js';
 import { copyBlocks, copyRecords } from '../copy-records.js';
+import { noteDroppedFields } from '../dropped-fields.js';
 import { working } from '../failure.js';
 import { addExamples, addLimitFlags } from '../flags.js';
 import { nameOf } from '../input.js';
@@ -62,6 +63,8 @@ async function concat(files: string[], flags: ConcatFlags, io: Io): Promise<void
       if (reader.size !== undefined) await reader.close();
     }
     await join(parts, given ?? commonSchema(parts, io), flags, io);
+    const readers = parts.map(({ reader }) => reader);
+    if (given) noteDroppedFields(readers, given, io);
   } finally {
     for (const { reader } of parts) await reader.close();
   }

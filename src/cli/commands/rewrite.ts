@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { copyRecords } from '../copy-records.js';
+import { noteDroppedFields } from '../dropped-fields.js';
 import { addExamples, addLimitFlags } from '../flags.js';
 import { nameOf } from '../input.js';
 import type { Io } from '../io.js';
@@ -35,9 +36,14 @@ export function define(command: Command, io: Io): void {
 
 async function rewrite(file: string, flags: RewriteFlags, io: Io): Promise<void> {
   const schema = await loadSchemaIfGiven(flags.schema, flags, io);
-  await withContainer(file, flags, io, (reader) =>
-    writeContainer({ ...reader.header, schema: schema ?? reader.schema }, flags, io, (writer) =>
-      withProgress(nameOf(file), flags, io, (report) => copyRecords(reader, writer, report)),
-    ),
-  );
+  await withContainer(file, flags, io, async (reader) => {
+    await writeContainer(
+      { ...reader.header, schema: schema ?? reader.schema },
+      flags,
+      io,
+      (writer) =>
+        withProgress(nameOf(file), flags, io, (report) => copyRecords(reader, writer, report)),
+    );
+    if (schema) noteDroppedFields([reader], schema, io);
+  });
 }

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { DataFileReader, readHeader } from 'avroclass/file';
 import { avroclass, avroFile, file, record } from '../harness.js';
+import { array, map, record as recordOf } from '../../support/helpers.js';
 
 const ICEBERG = '{"type":"record","name":"Row","fields":[{"name":"n","type":"int","field-id":7}]}';
 const rows = (...numbers: number[]) => numbers.map((n) => ({ n }));
@@ -38,6 +39,27 @@ describe('rewrite', () => {
       path,
     ]);
     expect([(await readHeader(path)).codec, await csvOf(path)]).toEqual(['deflate', 's,n\nx,1\n']);
+  });
+
+  it.each(['rewrite', 'concat'])('%s names the fields that it leaves out', async (command) => {
+    const node = (email, extra) => ({
+      type: 'record',
+      name: 'Node',
+      fields: [
+        { name: email, type: ['null', 'string'], default: null },
+        { name: 'next', type: ['null', 'Node'] },
+        { name: 'tags', type: map(array(['null', recordOf('Tag', extra)])) },
+      ],
+    });
+    const schema = node('email', { weight: 'int' });
+    const path = await avroFile('n.avro', schema, [{ email: 'a', next: null, tags: {} }]);
+    const into = (reader) => avroclass([command, path, '-s', JSON.stringify(reader), '-o', '-']);
+
+    expect(await into(node('emial', {}))).toMatchObject({
+      code: 0,
+      stderr: 'avroclass: left out what --schema lacks: Node.email, Tag.weight\n',
+    });
+    expect(await into(schema)).toMatchObject({ code: 0, stderr: '' });
   });
 
   it('leaves a damaged file as it was', async () => {

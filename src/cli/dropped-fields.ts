@@ -1,0 +1,54 @@
+import { bind } from '../datum/bind.js';
+import type { Plan } from '../datum/plan.js';
+import { resolve } from '../datum/resolve.js';
+import { copySettings } from '../datum/settings.js';
+import type { DataFileReader } from '../file/reader.js';
+import { sameEncoding } from '../schema/compare.js';
+import type { Schema } from '../schema/model.js';
+import type { Io } from './io.js';
+import { note } from './output.js';
+
+/** Names the fields that a copy into `schema` leaves behind: one misspelt name loses a column. */
+export function noteDroppedFields(
+  readers: readonly DataFileReader[],
+  schema: Schema,
+  io: Io,
+): void {
+  const dropped = new Set<string>();
+  for (const reader of readers) {
+    if (sameEncoding(reader.schema, schema)) continue;
+    const settings = copySettings(reader.settings);
+    const plan = resolve(reader.schema, bind({ schema, shape: {} }, settings), settings);
+    for (const name of skippedFields(plan)) dropped.add(name);
+  }
+  if (dropped.size > 0) note(io, `left out what --schema lacks: ${[...dropped].join(', ')}`);
+}
+
+function* skippedFields(root: Plan): Generator<string> {
+  // A Set's iterator reaches what is added on the way, and each plan of a recursive type once.
+  const plans = new Set([root]);
+  for (const plan of plans) {
+    for (const part of partsOf(plan)) plans.add(part);
+    if (plan.kind !== 'record') continue;
+    for (const step of plan.steps) {
+      if ('skip' in step) yield `${plan.binding.schema.name}.${step.name}`;
+    }
+  }
+}
+
+function partsOf(plan: Plan): readonly Plan[] {
+  switch (plan.kind) {
+    case 'array':
+      return [plan.items];
+    case 'map':
+      return [plan.values];
+    case 'union':
+      return plan.branches;
+    case 'convert':
+      return [plan.from];
+    case 'record':
+      return plan.steps.flatMap((step) => ('plan' in step ? [step.plan] : []));
+    default:
+      return [];
+  }
+}
