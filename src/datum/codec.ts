@@ -12,7 +12,7 @@ import { bind } from './bind.js';
 import { type Binding } from './binding.js';
 import { DatumReader } from './datum-reader.js';
 import { DatumWriter } from './datum-writer.js';
-import { otherFittingDialect, withHint, writerHint } from './hints.js';
+import { creationHint, otherFittingDialect, withHint, writerHint } from './hints.js';
 import { parseDataJson, writeJson } from './json/from-json.js';
 import { jsonPrinter } from './json/to-json.js';
 import { borrowDecoder, borrowEncoder, giveBackDecoder, giveBackEncoder } from './scratch.js';
@@ -92,7 +92,11 @@ export class Codec<T = unknown> {
 
   /** The one value that `bytes` holds. Bytes left over are an error. */
   decode(bytes: Uint8Array): T {
-    return this.decodeWith(this.reader, bytes, 0, false);
+    try {
+      return this.decodeWith(this.reader, bytes, 0, false);
+    } catch (error) {
+      throw this.withLikelyCause(error as AvroError, bytes);
+    }
   }
 
   /** The value that starts at `offset`, and the offset after it. */
@@ -149,12 +153,7 @@ export class Codec<T = unknown> {
       const other = otherFittingDialect(schema, json, input);
       throw withHint(error as AvroError, other && `the text fits { format: '${other}' }`);
     }
-    try {
-      return this.decode(output.finish());
-    } catch (error) {
-      // The offset would be into bytes that the caller never saw.
-      throw reworded(error as AvroError, (reason) => reason);
-    }
+    return this.decodeTranscoded(output.finish());
   }
 
   /** The value in single-object encoding: a marker, the schema's fingerprint, then the bytes. */
@@ -214,10 +213,16 @@ export class Codec<T = unknown> {
     } finally {
       giveBackDecoder(input);
     }
-    if (start > 0) throw failure;
-    const isOwnSchema = reader.writerSchema === this.schema;
-    const hint = framingHint(bytes) ?? (isOwnSchema ? writerHint(failure, this.model) : undefined);
-    throw withHint(failure, hint);
+    throw withHint(failure, creationHint(failure, this.model));
+  }
+
+  /** @internal Decodes bytes made from JSON or a row, so a failure has no offset to give. */
+  decodeTranscoded(bytes: Uint8Array): T {
+    try {
+      return this.decodeWith(this.reader, bytes, 0, false);
+    } catch (error) {
+      throw reworded(error as AvroError, (reason) => reason);
+    }
   }
 
   /** @internal The reader of another schema's data, kept for as long as that schema is. */
@@ -236,6 +241,13 @@ export class Codec<T = unknown> {
       Uint8Array.from(SINGLE_OBJECT_MAGIC),
       this.schema.fingerprint(),
     ]));
+  }
+
+  private withLikelyCause(failure: AvroError, bytes: Uint8Array): AvroError {
+    if (failure.code === 'INVALID_ARGUMENT') return failure;
+    const isOwnSchema = this.reader.writerSchema === this.schema;
+    const hint = framingHint(bytes) ?? (isOwnSchema ? writerHint(failure, this.model) : undefined);
+    return withHint(failure, hint);
   }
 
   private findWriter(fingerprint: Uint8Array, store: SchemaFinder | undefined): Schema {

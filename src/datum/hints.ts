@@ -12,11 +12,15 @@ export function withHint(error: AvroError, hint: string | undefined): AvroError 
   return hint ? new AvroError(code, `${reason}; ${hint}`, { path, offset, cause }) : error;
 }
 
+/** For an instance that could not be made or filled. */
+export function creationHint({ cause }: AvroError, { shape }: Model): string | undefined {
+  return shape.class && cause instanceof TypeError
+    ? 'if a constructor freezes its instance or needs arguments, give @Record a create'
+    : undefined;
+}
+
 /** For bytes of a class that were read as if its present schema had written them. */
 export function writerHint({ code, cause }: AvroError, { shape }: Model): string | undefined {
-  if (shape.class && cause instanceof TypeError) {
-    return 'if a constructor freezes its instance or needs arguments, give @Record a create';
-  }
   // A failure with a cause is that of the user's own code.
   if (code !== 'TRUNCATED' && (code !== 'INVALID_DATA' || cause !== undefined)) return undefined;
   if (shape.class) {

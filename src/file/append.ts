@@ -30,11 +30,11 @@ export async function inspectForAppend(
 }
 
 /** The model that writes a type's values with a file's own schema. */
-export function modelForFile(own: Model, schema: Schema): Model {
+export function modelForFile(own: Model, schema: Schema, path: string | URL): Model {
   if (sameEncoding(own.schema, schema)) return own;
   if (Object.keys(own.shape).length > 0) {
     return { schema, shape: align(own, schema, rootPath(own.schema)) };
   }
-  const reason = `the file has another schema (${firstDifference(schema, own.schema)}); write a new file, rewrite this one, or append values of its own schema`;
+  const reason = `cannot append to ${String(path)}: the file has another schema (${firstDifference(schema, own.schema)}); write a new file, rewrite this one, or append values of its own schema`;
   throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
 }

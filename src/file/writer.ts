@@ -130,7 +130,7 @@ export class DataFileWriter<T = unknown> {
     checkKind('an object', { options });
     const { header, size } = await inspectForAppend(path, options.limits);
     const { model, settings } = planCodec(type ?? header.schema, typeOptionsOf(options));
-    const datumWriter = new DatumWriter<T>(modelForFile(model, header.schema), settings);
+    const datumWriter = new DatumWriter<T>(modelForFile(model, header.schema, path), settings);
     const format = await blockFormatOf({
       ...options,
       codec: header.codec,

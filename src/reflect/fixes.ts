@@ -15,7 +15,9 @@ export type WriteFix<Values, Read> = [Values] extends [null | undefined]
         never,
       ]
     ? { 'FIX: for an array, write t.array(type)': Values }
-    : { 'FIX: choose another Avro type, or give the property this one': Read };
+    : [Values, Read] extends [number | null | undefined, string | null | undefined]
+      ? { 'FIX: this is held as a string (a decimal too, to keep every digit)': Read }
+      : { 'FIX: choose another Avro type, or give the property this one': Read };
 
 /** For an argument of `@Field` that is neither a type nor options. */
 export type TypeFix<Given> = Given extends readonly unknown[]

@@ -31,7 +31,7 @@ export class SchemaStore implements SchemaFinder {
     const key = toHex(schema.fingerprint());
     const earlier = this.schemas.get(key);
     if (earlier && !sameEncoding(earlier, schema)) {
-      const reason = `two schemas with the fingerprint ${key} differ in their logical types, so a message cannot say which it has; keep one`;
+      const reason = `two schemas with the fingerprint ${key} differ in their logical types, so a message cannot say which it has; add a field to the newer one, or rename it, to give it a fingerprint of its own`;
       throw invalidArgument(reason);
     }
     this.schemas.set(key, schema);

@@ -122,7 +122,7 @@ export function rowConverter<T>(
     }
     output.discard();
     write(output, isArray(row) ? row : names.map((each) => cellOf(row, each)));
-    return codec.decode(output.finish());
+    return codec.decodeTranscoded(output.finish());
   };
 }
 

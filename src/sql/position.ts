@@ -146,7 +146,9 @@ export class PositionTracker {
     ) {
       return;
     }
-    const [then, now] = [start.columns, this.columns].map((names) => names.map(show).join(', '));
+    const [then, now] = [start.columns, this.columns].map((names) =>
+      [...new Set(names)].map(show).join(', '),
+    );
     const reason = `the earlier export told rows apart by ${then}, and this one would by ${now}; use the same cursor, key and columns, or start afresh`;
     throw invalidArgument(reason);
   }

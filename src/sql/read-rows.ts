@@ -62,7 +62,7 @@ export function readRows<T>(
         yield batch.map((row) => {
           scan.write(datum, row);
           try {
-            return codec.decode(datum.finish());
+            return codec.decodeTranscoded(datum.finish());
           } catch (error) {
             const failure = locate(error, 'INVALID_VALUE');
             throw reworded(failure, (reason) => `in ${scan.describe(row)}: ${reason}`);

@@ -423,6 +423,6 @@ it('names the field at which an appended schema differs', async () => {
   await writeRecords(path, record('Row', { id: 'int' }), []);
   const grown = record('Row', { id: 'int', note: 'string' });
   expect((await rejection(writeRecords(path, grown, [], { append: true }))).message).toContain(
-    'the file has another schema (from the field "note" on); write a new file',
+    `${path}: the file has another schema (from the field "note" on); write a new file`,
   );
 });

@@ -315,6 +315,16 @@ export function describeBehaviour({ dialect, db, run }: Server) {
       expect({ ...person }).toEqual({ id: 1, fullName: 'Example', role: 'B', extra: 5 });
     });
 
+    it('gives no advice about bytes for a value that its class cannot hold', async () => {
+      class Counter {}
+      (Field as any)('long')(Counter.prototype, 'n');
+      (Record as any)({ name: 'counters' })(Counter);
+      await table('counters', 'n bigint', '(9007199254740993)');
+      const { message } = await rejection(rowsOf({}, Counter));
+      expect(message).toContain('9007199254740993');
+      expect(message).not.toContain('writer');
+    });
+
     it('does not let a default stand in for a column that is spelt otherwise', async () => {
       class Stock {}
       (Field as any)('int', { default: 0 })(Stock.prototype, 'unitCount');

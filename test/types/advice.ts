@@ -19,7 +19,7 @@ export class Slips {
   @Field('long') e = 1n; // for a bigint, make the type bigint
   @Field(Address) f!: Address[]; // write t.array(type)
   @Field(t.array('int')) g!: string[]; // choose another Avro type
-  @LogicalType('decimal', { precision: 9 }) h = 1.5; // choose another Avro type
+  @LogicalType('decimal', { precision: 9 }) h = 1.5; // this is held as a string
   @Field('number') i = 1; // write string, boolean, int
   @Field('uuid') j = ''; // or use @LogicalType
   @Field(Status) k = Status.Open; // write t.enum(name, TheEnum)
