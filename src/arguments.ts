@@ -22,10 +22,21 @@ export function checkKind(kind: keyof typeof KINDS, values: Record<string, unkno
 
 /** Throws on a misspelt option, which would otherwise change a result silently. */
 export function checkKeys(options: object, known: readonly string[], what: string): void {
+  const reason = unknownKeyReason(options, known, what);
+  if (reason) throw invalidArgument(reason);
+}
+
+/** Names the first option that is not known, with `advise`'s words or else the known ones. */
+export function unknownKeyReason(
+  options: object,
+  known: readonly string[],
+  what: string,
+  advise?: (key: string) => string | undefined,
+): string | undefined {
   checkKind('an object', { options });
   const unknown = Object.keys(options).find((key) => !known.includes(key));
-  if (unknown === undefined) return;
-  throw invalidArgument(`${what} has no option ${show(unknown)}; use ${listOf(known)}`);
+  if (unknown === undefined) return undefined;
+  return `${what} has no option ${show(unknown)}; ${advise?.(unknown) ?? `use ${listOf(known)}`}`;
 }
 
 /** Throws unless an option is absent or one of its choices. */

@@ -90,9 +90,8 @@ export class FieldDeriver {
     const fallback = stated === undefined && addsNull ? null : stated;
     if (addsNull && type.json !== 'null') {
       type = withNull(type, fallback === null ? 'first' : 'last', place);
-    }
-    // A copy, since the default may reorder the branches.
-    else if (isArray(type.json) && type.shape.branches) {
+    } else if (isArray(type.json) && type.shape.branches) {
+      // A copy, since the default may reorder the branches.
       type = unionOf(derivedBranches(type, place), place);
     }
 

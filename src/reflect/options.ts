@@ -1,6 +1,6 @@
-import { checkKind } from '../arguments.js';
+import { unknownKeyReason } from '../arguments.js';
 import type { AnyClass } from '../datum/shape.js';
-import { AvroError, invalidArgument, listOf, show } from '../errors.js';
+import { AvroError, invalidArgument } from '../errors.js';
 import type { NamingStrategy } from './naming.js';
 import type { FieldType } from './types.js';
 
@@ -59,12 +59,8 @@ export function checkDeclaredKeys(
   what: string,
   label: string,
 ): void {
-  checkKind('an object', { options });
-  const unknown = Object.keys(options).find((key) => !known.includes(key));
-  if (unknown === undefined) return;
-  const advice = adviceFor(unknown, what) ?? `use ${listOf(known)}`;
-  const reason = `${what} has no option ${show(unknown)}; ${advice}`;
-  throw label ? classError(label, reason) : invalidArgument(reason);
+  const reason = unknownKeyReason(options, known, what, (key) => adviceFor(key, what));
+  if (reason) throw label ? classError(label, reason) : invalidArgument(reason);
 }
 
 function adviceFor(option: string, what: string): string | undefined {
