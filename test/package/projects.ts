@@ -3,11 +3,26 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { run } from '../support/compilers.js';
 
+const ATTEMPTS = 3;
+const NETWORK_FAULT =
+  /npm error code (ECONNRESET|ETIMEDOUT|EIDLETIMEOUT|ERR_SOCKET_TIMEOUT|EPIPE)\b/;
+
+/** npm retries a request that fails, but not a download that breaks off. */
+export function npmInstall(folder, ...args) {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return run('npm', ['install', '--no-audit', '--prefer-offline', ...args], folder);
+    } catch (error: any) {
+      if (attempt === ATTEMPTS || !NETWORK_FAULT.test(error.message)) throw error;
+    }
+  }
+}
+
 /** Installs packages into a new project outside the checkout, and returns its folder. */
 export function newProject(parent, ...packages) {
   const folder = mkdtempSync(join(parent ?? tmpdir(), 'project-'));
   writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
-  run('npm', ['install', '--no-audit', '--prefer-offline', ...packages], folder);
+  npmInstall(folder, ...packages);
   return folder;
 }
 
