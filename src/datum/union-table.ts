@@ -110,6 +110,7 @@ export class UnionTable {
   private checkIsBare(value: unknown): void {
     const key = soleKey(value);
     if (key === undefined || !this.byName.has(key) || this.byProperty.has(key)) return;
+    if ((value as Record<string, unknown>)[key] === undefined) return;
     if (this.otherObjects.some((index) => acceptsKind(this.union.branches[index], value))) return;
     const advice = `pass unions: 'wrapped', or write Avro.branch(${show(key)}, value)`;
     throw new AvroError(

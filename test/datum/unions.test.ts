@@ -142,6 +142,16 @@ describe.each(BACK_ENDS)('values made for avsc, with %s', (_, backEnd) => {
     expect(codec.validate(value)).toHaveLength(1);
   });
 
+  it.each([
+    [['null', LAX], '0200'],
+    [['null', LAX, 'int'], '0200'],
+    [[LAX, DOG], '0000'],
+  ])('a key that holds undefined is absent, so it wraps nothing: %j', (schema, expected) => {
+    const codec = Avro.codec(schema, backEnd);
+    expect(hex(codec.encode({ Lax: undefined }))).toBe(expected);
+    expect(codec.validate({ Lax: undefined })).toEqual([]);
+  });
+
   it('a field or a map key may be named like a branch', () => {
     const same = record('Same', { Same: ['null', 'int'] });
     expect(hex(Avro.codec(['null', same], backEnd).encode({ Same: 1 }))).toBe('020202');
