@@ -8,7 +8,7 @@ const NETWORK_FAULT =
   /npm error code (ECONNRESET|ETIMEDOUT|EIDLETIMEOUT|ERR_SOCKET_TIMEOUT|EPIPE)\b/;
 
 /** npm retries a request that fails, but not a download that breaks off. */
-export function npmInstall(folder, ...args) {
+function npmInstall(folder, ...args) {
   for (let attempt = 1; ; attempt++) {
     try {
       return run('npm', ['install', '--no-audit', '--prefer-offline', ...args], folder);
@@ -19,10 +19,10 @@ export function npmInstall(folder, ...args) {
 }
 
 /** Installs packages into a new project outside the checkout, and returns its folder. */
-export function newProject(parent, ...packages) {
+export function newProject(parent, ...installArgs) {
   const folder = mkdtempSync(join(parent ?? tmpdir(), 'project-'));
   writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
-  npmInstall(folder, ...packages);
+  npmInstall(folder, ...installArgs);
   return folder;
 }
 
