@@ -1,17 +1,10 @@
 import { checkKeys } from '../support/arguments.js';
 import { invalidArgument, show } from '../support/errors.js';
 import { limitExceeded, resolveLimits, type Limits } from '../support/limits.js';
-import { checkBytes, copyOf, hasNativeText, withNativeText, type NativeText } from './bytes.js';
-import {
-  badLength,
-  endsEarly,
-  invalidData,
-  invalidUtf8,
-  noSuchIndex,
-  tooManyItems,
-} from './read-errors.js';
-import { decodeLatin1, decodeUtf8, isReplacing, type InvalidText } from './text.js';
-import { decodeMixedUtf8, isAscii, LONGEST_OWN_UTF8 } from './utf8.js';
+import { checkBytes, copyOf, hasNativeText, withNativeText } from './bytes.js';
+import { badLength, endsEarly, invalidData, noSuchIndex, tooManyItems } from './read-errors.js';
+import { readString } from './read-string.js';
+import { isReplacing, type InvalidText } from './text.js';
 import { joinBigInt, unzigzag } from './varint.js';
 
 /** How a `BinaryDecoder` treats text, and what it lets input cost. */
@@ -19,14 +12,6 @@ export interface BinaryDecoderOptions {
   invalidText?: InvalidText;
   limits?: Partial<Limits>;
 }
-
-/**
- * ASCII strings are cut from one Latin-1 copy of this many bytes of the input, because a call into
- * the runtime costs five times as much as a cut. A string that is kept can pin that copy.
- */
-const TEXT_WINDOW_SIZE = 1024;
-/** Past this length, the runtime's UTF-8 decoder is faster than checking for ASCII here. */
-const LONGEST_CUT_STRING = hasNativeText ? 256 : 24;
 
 /** Up to this many bytes, a loop copies faster than `set`. */
 const LONGEST_LOOP_LOAD = 16;
@@ -332,73 +317,4 @@ function readRestOfLong(input: BinaryDecoder, pos: number, low: number): number 
   const magnitude = high * 2 ** 27 + (low >> 1) + (low & 1);
   if (top > 0 || magnitude > Number.MAX_SAFE_INTEGER) return joinBigInt(top, high, low);
   return low & 1 ? -magnitude : magnitude;
-}
-
-/** Reads the string at a position, and leaves the cursor after it. */
-export function readString(input: BinaryDecoder, pos: number): string {
-  const { bytes, view } = input;
-  let start = pos + 1;
-  // Nearly every length takes one byte or two.
-  let bits = bytes[pos];
-  if (bits >= 0x80) bits = (bits & 0x7f) | (bytes[start++] << 7);
-  let end = start + (bits >> 1);
-  if (bits & 0x4001 || end > input.end) {
-    input.cursor = pos;
-    end = input.readLength() + (start = input.cursor);
-  }
-  input.cursor = end;
-  const length = end - start;
-  let text: string | undefined;
-  if (length <= LONGEST_CUT_STRING && isAscii(view, start, end)) {
-    if (end > input.windowEnd) moveWindow(input, start, end);
-    return input.window.substring(start - input.windowStart, end - input.windowStart);
-  }
-  // The runtime is faster at long text that is all ASCII, which its start suggests.
-  if (
-    length <= LONGEST_OWN_UTF8 &&
-    (length <= LONGEST_CUT_STRING || !isAscii(view, start, start + LONGEST_CUT_STRING))
-  ) {
-    text = decodeMixedUtf8(bytes, view, start, end);
-  }
-  return text ?? decodeUtf8(bytes, start, end, input.replacesInvalidText) ?? invalidUtf8(pos);
-}
-
-const recentKeys = new Array<string>(1024).fill('');
-
-/**
- * Reads a map's key, as the same string as last time if it is short. The same keys come in map after
- * map, and V8 must look up each new string that is used as one.
- */
-export function readKey(input: BinaryDecoder, pos: number): string {
-  const { bytes } = input;
-  const start = pos + 1;
-  const length = bytes[pos] >> 1;
-  if (bytes[pos] & 0xc1 || start + length > input.end) return readString(input, pos);
-  let hash = 0;
-  for (let i = 0; i < length; i++) hash = (Math.imul(hash, 31) + bytes[start + i]) | 0;
-  const slot = hash & 1023;
-  let key = recentKeys[slot];
-  let isSame = key.length === length;
-  for (let i = 0; isSame && i < length; i++) isSame = key.charCodeAt(i) === bytes[start + i];
-  if (isSame) {
-    input.cursor = start + length;
-  }
-  // Only ASCII can be compared with its bytes.
-  else if (isAscii(input.view, start, start + length)) {
-    key = recentKeys[slot] = readString(input, pos);
-  } else {
-    key = readString(input, pos);
-  }
-  return key;
-}
-
-export function moveWindow(input: BinaryDecoder, start: number, end: number): void {
-  const bytes = input.bytes as NativeText;
-  // A large input may be one long text, so its first window is small.
-  const size =
-    input.windowEnd === 0 && input.end - start > TEXT_WINDOW_SIZE ? 128 : TEXT_WINDOW_SIZE;
-  if (hasNativeText) end = Math.max(end, Math.min(input.end, start + size));
-  input.windowStart = start;
-  input.windowEnd = end;
-  input.window = hasNativeText ? bytes.latin1Slice(start, end) : decodeLatin1(bytes, start, end);
 }

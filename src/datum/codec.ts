@@ -212,14 +212,23 @@ export class Codec<T = unknown> {
   /** @internal Encodes the value after a frame's own bytes, with no copy. */
   encodeAfter(prefix: Uint8Array | undefined, value: T): Uint8Array {
     const { writer } = this;
+    try {
+      return writer.encodeWhole(value, prefix) ?? this.encodeBorrowing(prefix, value);
+    } catch (error) {
+      throw writer.explain(value, error, this.settings.replacesInvalidText);
+    }
+  }
+
+  /** For closures, and for a call from within another. */
+  private encodeBorrowing(prefix: Uint8Array | undefined, value: T): Uint8Array {
     const output = borrowEncoder(this.settings);
     try {
       if (prefix) output.writeFixed(prefix);
-      writer.run(output, value, 0);
+      this.writer.run(output, value, 0);
       return output.finish();
     } catch (error) {
       output.discard();
-      throw writer.explain(value, error, this.settings.replacesInvalidText);
+      throw error;
     } finally {
       giveBackEncoder(output);
     }

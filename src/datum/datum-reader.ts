@@ -46,7 +46,7 @@ export class DatumReader<T = unknown> {
     }
   }
 
-  /** The generated code, or undefined where closures are used. */
+  /** The generated code, or undefined where closures are used. It is made afresh each time. */
   get source(): string | undefined {
     return this.compiles ? compileReader(this.plan, this.settings).source : undefined;
   }

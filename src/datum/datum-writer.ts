@@ -2,8 +2,8 @@ import type { BinaryEncoder } from '../binary/encoder.js';
 import type { Schema } from '../schema/model.js';
 import { rootPath } from '../schema/names.js';
 import { invalidArgument, locate, show, withPath, type AvroError } from '../support/errors.js';
-import { canGenerateCode, type Compiled } from './compile/program.js';
-import { compileWriter } from './compile/writer.js';
+import { canGenerateCode } from './compile/program.js';
+import { compileWholeWriter, compileWriter, type EncodeWhole } from './compile/writer.js';
 import { interpretBinding } from './interpret/writer.js';
 import { bind } from './plan/bind.js';
 import type { Binding, Write } from './plan/binding.js';
@@ -16,28 +16,38 @@ export class DatumWriter<T = unknown> {
   /** The schema that is written. */
   readonly schema: Schema;
   private readonly binding: Binding;
-  /** @internal Writes without locating a failure or undoing it. */
-  readonly run: Write;
   private readonly settings: Settings;
-  private readonly compiled: Compiled<Write> | undefined;
+  private readonly compiles: boolean;
+  /** @internal Writes without locating a failure or undoing it. Like the next, it is made at its first call. */
+  run: Write = (...args) => {
+    this.run = this.compiles
+      ? compileWriter(this.binding, this.settings).run
+      : interpretBinding(this.binding, this.settings);
+    this.run(...args);
+  };
+  /** @internal */
+  encodeWhole: EncodeWhole = (...args) => {
+    this.encodeWhole = this.compiles
+      ? compileWholeWriter(this.binding, this.settings).run
+      : () => undefined;
+    return this.encodeWhole(...args);
+  };
 
   /** @internal */
   constructor(model: Model, settings: Settings) {
     this.schema = model.schema;
     this.settings = settings;
+    this.compiles = settings.compile && canGenerateCode();
     try {
       this.binding = bind(model, settings);
-      this.compiled =
-        settings.compile && canGenerateCode() ? compileWriter(this.binding, settings) : undefined;
-      this.run = this.compiled?.run ?? interpretBinding(this.binding, settings);
     } catch (error) {
       throw locate(error, 'INVALID_SCHEMA');
     }
   }
 
-  /** The generated code, or undefined where closures are used. */
+  /** The generated code, or undefined where closures are used. It is made afresh each time. */
   get source(): string | undefined {
-    return this.compiled?.source;
+    return this.compiles ? compileWriter(this.binding, this.settings).source : undefined;
   }
 
   /** Writes one value. If it is refused, the encoder is left as it was. */

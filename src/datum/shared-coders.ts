@@ -9,7 +9,7 @@ import type { Settings } from './settings.js';
 /** Up to this size, copying input into the shared decoder costs less than making a decoder. */
 export const LARGEST_COPIED_INPUT = 16 * 1024;
 
-const encoder = new BinaryEncoder();
+export const sharedEncoder = new BinaryEncoder();
 export const sharedDecoder = new BinaryDecoder(
   viewOf(new ArrayBuffer(LARGEST_COPIED_INPUT), 0, LARGEST_COPIED_INPUT),
 );
@@ -17,14 +17,14 @@ export const borrowed = { encoder: false, decoder: false };
 
 /** An empty encoder, which must be given back, finished or discarded. */
 export function borrowEncoder(settings: Settings): BinaryEncoder {
-  const output = borrowed.encoder ? new BinaryEncoder() : encoder;
+  const output = borrowed.encoder ? new BinaryEncoder() : sharedEncoder;
   borrowed.encoder = true;
   output.replacesInvalidText = settings.replacesInvalidText;
   return output;
 }
 
 export function giveBackEncoder(output: BinaryEncoder): void {
-  if (output === encoder) borrowed.encoder = false;
+  if (output === sharedEncoder) borrowed.encoder = false;
 }
 
 /** A decoder at the start of `bytes`, which must be given back. */

@@ -75,17 +75,20 @@ function exactTest(program: Program, binding: Binding, value: string): string | 
 }
 
 /** An expression for the branch of an object, by its class or its keys, or else -1. */
-export function branchOfObject(program: Program, union: UnionBinding, value: string): string {
+export function branchOfObject(
+  program: Program,
+  union: UnionBinding,
+  value: string,
+  constructor: string,
+): string {
   const { byClass } = UnionTable.of(union);
   if (union.wrapped) return '-1';
   const classes = byClass.size > MOST_TESTED_CLASSES ? [] : [...byClass];
   const tests = classes.map(
-    ([type, index]) => `${value}?.constructor === ${program.constant('Class', type)} ? ${index} : `,
+    ([type, index]) => `${constructor} === ${program.constant('Class', type)} ? ${index} : `,
   );
   const byKeys = keyTest(program, union);
-  return (
-    tests.join('') + (byKeys ? `${value}?.constructor === Object ? ${byKeys}(${value}) : -1` : '-1')
-  );
+  return tests.join('') + (byKeys ? `${constructor} === Object ? ${byKeys}(${value}) : -1` : '-1');
 }
 
 /** A record that has some key. */
@@ -167,15 +170,19 @@ function ownKeyTest(byKey: ReadonlyMap<string, readonly Holder[]>): (object: obj
       .map(({ index }) => index),
   );
   const indexesByKey = new Map(
-    [...byKey].map(([key, all]) => [key, new Set(all.map(({ index }) => index))]),
+    [...byKey].map(([key, all]) => [key, all.map(({ index }) => index)]),
   );
   return (object) => {
-    const keys = Object.keys(object).filter((key) => object[key as never] !== undefined);
-    const own = keys.find((key) => byKey.get(key)?.length === 1);
-    const index = own === undefined ? -1 : byKey.get(own)![0].index;
-    return !contested.has(index) && keys.every((key) => indexesByKey.get(key)?.has(index))
-      ? index
-      : -1;
+    let index = -1;
+    let shared: (readonly number[])[] | undefined;
+    for (const key in object) {
+      if (object[key as never] === undefined) continue;
+      const indexes = indexesByKey.get(key);
+      if (!indexes) return -1;
+      if (index < 0 && indexes.length === 1) index = indexes[0];
+      else (shared ??= []).push(indexes);
+    }
+    return contested.has(index) || shared?.some((indexes) => !indexes.includes(index)) ? -1 : index;
   };
 }
 

@@ -1,8 +1,8 @@
-import type { BinaryDecoder } from '../../binary/decoder.js';
 import { SPARE_ROOM } from '../../binary/encoder.js';
 import { INT_ROOM, LONG_ROOM } from '../../binary/varint.js';
 import type { FieldSchema } from '../../schema/model.js';
 import type { Binding, Write } from '../plan/binding.js';
+import { sharedDecoder, sharedEncoder } from '../shared-coders.js';
 import { Program, type Compiled } from './program.js';
 
 /** Generated code need only notice that something is wrong. The interpreter then works out what, and where. */
@@ -34,7 +34,7 @@ export abstract class Emitter {
   protected readonly program = new Program();
   /** Bytes that are known to be free at this point of the code. */
   private room = 0;
-  private isMain = false;
+  protected isMain = false;
   private scalarsLeft = MOST_INLINED_SCALARS;
   private fieldsLeft = 0;
   private repeatsLeft = REPEATED_FIELDS;
@@ -45,24 +45,27 @@ export abstract class Emitter {
     private readonly maxDepth: number,
     private readonly reads: boolean,
     protected readonly writes: boolean,
-    /** The one decoder that the code will be given. V8 then knows where its bytes are. */
-    protected readonly decoder?: BinaryDecoder,
+    /** Whether the code will be given only the shared decoder or encoder. V8 then knows where that is. */
+    protected readonly isShared = false,
   ) {}
 
   /** The program whose main function takes the decoder or encoder, then any `value`, and returns it. */
-  protected main<F>(emit: () => string): Compiled<F> {
-    return this.program.build(this.defineMain(emit));
+  protected main<F>(emit: () => string, emitEntry?: (main: string) => string): Compiled<F> {
+    const { program } = this;
+    const main = program.define(this, 'main', (name) => this.function(name, ['value'], emit, true));
+    return program.build(emitEntry?.(main) ?? main);
   }
 
-  protected defineMain(emit: () => string): string {
-    return this.program.define(this, 'main', (name) => this.function(name, ['value'], emit, true));
+  /** The identifier of the shared decoder or encoder. */
+  protected get shared(): string {
+    return this.program.constant('shared', this.reads ? sharedDecoder : sharedEncoder);
   }
 
   private function(name: string, parameters: string[], emit: () => string, isMain = false): string {
     [this.isMain, this.room, this.fieldsLeft] = [isMain, SPARE_ROOM, FIELDS_PER_FUNCTION];
     return `function ${name}(${this.withCoders(parameters)}) {
-      ${this.decoder ? `input = ${this.program.constant('decoder', this.decoder)};` : ''}
-      ${this.reads ? 'const { bytes, view, end } = input;\nlet pos = input.cursor;' : ''}
+      ${this.isShared ? `${this.withCoders([])} = ${this.shared};` : ''}
+      ${this.reads ? 'const { bytes, view, end } = input;\nlet pos = input.cursor, start;' : ''}
       let n, high, byte, shift;
       ${this.writes ? `let at = ${this.program.call('makeRoom', 'output', 'output.cursor')}, out = output.view;` : ''}
       ${emit()}

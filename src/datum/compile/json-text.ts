@@ -1,6 +1,7 @@
 // JSON as UTF-8 bytes, for generated printers. Each function returns the position after what it wrote.
 
-import { readString, type BinaryDecoder } from '../../binary/decoder.js';
+import type { BinaryDecoder } from '../../binary/decoder.js';
+import { readString } from '../../binary/read-string.js';
 import type { BinaryEncoder } from '../../binary/encoder.js';
 import { encodeUtf8 } from '../../binary/text.js';
 

@@ -1,4 +1,5 @@
 import { memo } from '../../support/caches.js';
+import { succeeds } from '../../support/errors.js';
 import * as runtime from './runtime.js';
 
 /** A generated function, and the code that made it. */
@@ -10,14 +11,15 @@ export interface Compiled<F> {
 let generatesCode: boolean | undefined;
 let programCount = 0;
 
+/** The one place where text becomes a function. */
+export function generate<F>(parameters: string, body: string): F {
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval
+  return new Function(parameters, body) as F;
+}
+
 /** False under a strict Content-Security-Policy, in Cloudflare Workers and the like. */
 export function canGenerateCode(): boolean {
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval
-    return (generatesCode ??= typeof new Function('') === 'function');
-  } catch {
-    return (generatesCode = false);
-  }
+  return (generatesCode ??= succeeds(() => generate('', '')));
 }
 
 /** The only way in which text from a schema enters generated code. */
@@ -68,8 +70,7 @@ export class Program {
       const [${[...this.constants.values()].join(', ')}] = constants;
       ${functions.join('\n')}
       return ${main};`;
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval
-    const link = new Function('runtime', 'constants', code) as (...scope: unknown[]) => F;
+    const link = generate<(...scope: unknown[]) => F>('runtime, constants', code);
     return {
       run: link(runtime, [...this.constants.keys()]),
       get source() {

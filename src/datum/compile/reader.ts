@@ -1,14 +1,16 @@
 import type { BinaryDecoder } from '../../binary/decoder.js';
+import { LONGEST_CUT_STRING } from '../../binary/read-string.js';
 import type { Schema } from '../../schema/model.js';
 import type { RecordBinding } from '../plan/binding.js';
 import type { ArrayPlan, EnumPlan, MapPlan, Plan, RecordPlan, ScalarPlan } from '../plan/plan.js';
 import { emptyFieldCount, minimumSize } from '../plan/sizes.js';
 import type { Settings } from '../settings.js';
-import { borrowed, LARGEST_COPIED_INPUT, sharedDecoder } from '../shared-coders.js';
+import { borrowed, LARGEST_COPIED_INPUT } from '../shared-coders.js';
 import { recordBuilder } from '../values.js';
 import { Emitter, FIELDS_PER_FUNCTION, GIVE_UP, ONE_BYTE_INDEXES } from './emitter.js';
 import { literal, type Compiled } from './program.js';
 import { GAVE_UP } from './runtime.js';
+import { LONGEST_SPELT, spellerOf } from './specialised.js';
 
 /** Arrays up to this long are allocated whole. Longer ones grow, so a false count costs nothing. */
 const LONGEST_PRESIZED_ARRAY = 1024;
@@ -31,10 +33,7 @@ export type DecodeSmall = (
 
 /** For a small message, the calls that lead to generated code would take as long as that code. */
 export function compileSmallReader(plan: Plan, settings: Settings): Compiled<DecodeSmall> {
-  return new ReadCompiler(settings.limits.depth, true, false, sharedDecoder).compileWhole(
-    plan,
-    settings,
-  );
+  return new ReadCompiler(settings.limits.depth, true, false, true).compileWhole(plan, settings);
 }
 
 /** Each emitter gives statements that read one value and assign it to `target`. */
@@ -46,30 +45,27 @@ class ReadCompiler extends Emitter {
     return this.main(() => this.emit(plan, 'value', 0));
   }
 
+  /** What `borrowDecoder` and its caller do, for the shared decoder alone. */
   compileWhole<F>(plan: Plan, { replacesInvalidText, limits }: Settings): Compiled<F> {
-    const { program } = this;
-    const [input, flags] = [
-      program.constant('decoder', sharedDecoder),
-      program.constant('borrowed', borrowed),
-    ];
-    const read = this.defineMain(() => this.emit(plan, 'value', 0));
-    const emitDecode = (
-      name: string,
-    ): string => `function ${name}(source, start, allowsTrailingBytes) {
-      if (${flags}.decoder || !(source instanceof Uint8Array) || source.length > ${LARGEST_COPIED_INPUT}) return ${program.constant('gaveUp', GAVE_UP)};
-      ${input}.load(source);
-      ${input}.cursor = start;
-      ${input}.replacesInvalidText = ${replacesInvalidText};
-      ${input}.emptyItemLimit = ${limits.emptyItems};
-      ${flags}.decoder = true;
-      try {
-        const value = ${read}(${input});
-        return ${input}.cursor === ${input}.end || allowsTrailingBytes ? value : giveUp();
-      } finally {
-        ${flags}.decoder = false;
-      }
-    }`;
-    return program.build(program.define(emitDecode, 'decode', emitDecode));
+    const { program, shared } = this;
+    const flags = program.constant('borrowed', borrowed);
+    return this.main(
+      () => `let window = "", windowStart = 0, windowEnd = 0;\n${this.emit(plan, 'value', 0)}`,
+      (read) => `function decode(source, start, allowsTrailingBytes) {
+        if (${flags}.decoder || !(source instanceof Uint8Array) || source.length > ${LARGEST_COPIED_INPUT}) return ${program.constant('gaveUp', GAVE_UP)};
+        ${shared}.load(source);
+        ${shared}.cursor = start;
+        ${shared}.replacesInvalidText = ${replacesInvalidText};
+        ${shared}.emptyItemLimit = ${limits.emptyItems};
+        ${flags}.decoder = true;
+        try {
+          const value = ${read}(${shared});
+          return ${shared}.cursor === ${shared}.end || allowsTrailingBytes ? value : giveUp();
+        } finally {
+          ${flags}.decoder = false;
+        }
+      }`,
+    );
   }
 
   private emit(plan: Plan, target: string, level: number): string {
@@ -137,24 +133,34 @@ class ReadCompiler extends Emitter {
     }
   }
 
-  /** Short ASCII is cut from the decoder's window of text, unless too little is left to pay for one. */
+  /** Short ASCII is cut from a window of text, unless too little is left to pay for one. */
   private string(target: string): string {
     if (!this.inlinesScalar()) return this.readWith(target, 'readString');
     const { program } = this;
-    const least = program.define(
-      ReadCompiler,
-      'leastWindow',
-      (name) => `const ${name} = ${this.repeatsText ? 0 : LEAST_WINDOW};`,
-    );
-    const spell = `if (n > input.windowEnd && end - pos < ${least}) {
-        ${target} = ${program.call('spellerOf', 'n - pos - 1')}(bytes, pos + 1);
+    // The window of a whole message need not outlive the call, and a local costs less than a field.
+    const isLocal = this.isShared && this.isMain;
+    const window = isLocal ? 'window' : 'input.window';
+    const move = isLocal
+      ? `{ window = ${program.call('newWindow', 'input', 'start', 'n')}; windowEnd = (windowStart = start) + window.length; }`
+      : `${program.call('moveWindow', 'input', 'start', 'n')};`;
+    const spell = (): string => {
+      const least = program.define(
+        ReadCompiler,
+        'leastWindow',
+        (name) => `const ${name} = ${this.repeatsText ? 0 : LEAST_WINDOW};`,
+      );
+      return `if (n > ${window}End && end - pos < ${least} && n - start <= ${LONGEST_SPELT}) {
+        ${target} = ${program.constant('spellerOf', spellerOf)}(n - start)(bytes, start);
         pos = n;
       } else `;
-    return `if (((n = bytes[pos]) & 0x81) !== 0 || (n = pos + 1 + (n >> 1)) > end || !${program.call('isAscii', 'view', 'pos + 1', 'n')}) {
+    };
+    return `start = pos;
+      if ((n = bytes[start++]) > 127) n = n & 127 | bytes[start++] << 7;
+      if ((n & ${~(2 * LONGEST_CUT_STRING)}) !== 0 || (n = start + (n >> 1)) > end || !${program.call('isAscii', 'view', 'start', 'n')}) {
         ${this.readWith(target, 'readString')}
-      } else ${this.decoder ? spell : ''}{
-        if (n > input.windowEnd) ${program.call('moveWindow', 'input', 'pos + 1', 'n')};
-        ${target} = input.window.substring(pos + 1 - input.windowStart, (pos = n) - input.windowStart);
+      } else ${this.isShared ? spell() : ''}{
+        if (n > ${window}End) ${move}
+        ${target} = ${window}.substring(start - ${window}Start, (pos = n) - ${window}Start);
       }`;
   }
 

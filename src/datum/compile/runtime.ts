@@ -8,8 +8,8 @@ import { putVarint, varintSize } from '../../binary/varint.js';
 import type { Write } from '../plan/binding.js';
 import type { DatumChooser } from '../unions/datum-chooser.js';
 
-export { moveWindow, readKey, readString } from '../../binary/decoder.js';
 export { putString } from '../../binary/encoder.js';
+export { moveWindow, newWindow, readKey, readString } from '../../binary/read-string.js';
 export { isWellFormed } from '../../binary/text.js';
 export { isAscii } from '../../binary/utf8.js';
 export { putLong, spreadBits } from '../../binary/varint.js';
@@ -62,30 +62,11 @@ export function countEmptyItems(input: BinaryDecoder, count: number): void {
   input.countEmptyItems(count);
 }
 
-type Speller = (bytes: Uint8Array, start: number) => string;
-
-const spellers = new Array<Speller | undefined>(64).fill(undefined);
-
-/** The function that makes a string of this many ASCII bytes, with no call into the runtime. */
-export function spellerOf(length: number): Speller {
-  return spellers[length] ?? newSpeller(length);
-}
-
-function newSpeller(length: number): Speller {
-  const codes = Array.from({ length }, (_, i) => `bytes[start + ${i}]`);
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval
-  return (spellers[length] = new Function(
-    'bytes',
-    'start',
-    `return String.fromCharCode(${codes.join()})`,
-  ) as Speller);
-}
-
 /** V8 stores an array of doubles in its own way. Cutting one from this spares it a conversion. */
-const DOUBLES = Array.from({ length: 4096 }, () => 0.5);
+let doubles: number[] | undefined;
 
 export function newDoubles(count: number): number[] {
-  return DOUBLES.slice(0, count);
+  return (doubles ??= Array.from({ length: 4096 }, () => 0.5)).slice(0, count);
 }
 
 /** Writes bytes of a known `size`, or with none their length and then them. */

@@ -1,4 +1,5 @@
 import type { BinaryEncoder } from '../../binary/encoder.js';
+import { INT_ROOM, LONG_ROOM } from '../../binary/varint.js';
 import { mayBeAbsent } from '../../schema/model.js';
 import { WriteInterpreter } from '../interpret/writer.js';
 import type {
@@ -13,6 +14,7 @@ import type {
   Write,
 } from '../plan/binding.js';
 import type { Settings } from '../settings.js';
+import { borrowed } from '../shared-coders.js';
 import { CHOSEN } from '../unions/branches.js';
 import { UnionTable } from '../unions/union-table.js';
 import { trustedClass } from '../values.js';
@@ -22,13 +24,28 @@ import { literal, type Compiled } from './program.js';
 
 /** Past this many symbols, a Map finds one faster than comparing it with each. */
 const MOST_COMPARED_SYMBOLS = 8;
-const FIXED_SIZES: Record<string, number> = { boolean: 1, float: 4, double: 8 };
+/** Room for a whole array of these is made at once. */
+const ROOM: Record<string, number> = {
+  boolean: 1,
+  int: INT_ROOM,
+  long: LONG_ROOM,
+  float: 4,
+  double: 8,
+};
 
 export function compileWriter(
   binding: Binding,
   settings: Settings,
 ): Compiled<(output: BinaryEncoder, value: unknown) => void> {
   return new WriteCompiler(settings, true).compile(binding);
+}
+
+/** Encodes through the shared encoder, or returns undefined if that is in use. */
+export type EncodeWhole = (value: unknown, prefix?: Uint8Array) => Uint8Array | undefined;
+
+/** For a small message, the calls that lead to generated code would take as long as that code. */
+export function compileWholeWriter(binding: Binding, settings: Settings): Compiled<EncodeWhole> {
+  return new WriteCompiler(settings, true, true).compileWhole(binding);
 }
 
 /** The writer's code without its writing. It throws unless it is sure that the value is valid. */
@@ -46,18 +63,43 @@ class WriteCompiler extends Emitter {
   constructor(
     private readonly settings: Settings,
     writes: boolean,
+    isShared = false,
   ) {
-    super(settings.limits.depth, false, writes);
+    super(settings.limits.depth, false, writes, isShared);
     this.interpreter = new WriteInterpreter(settings);
   }
 
-  compile<F>(binding: Binding): Compiled<F> {
+  compile<F>(binding: Binding, emitEntry?: (write: string) => string): Compiled<F> {
     const { program } = this;
     const forget = program.call(
       'forgetChoices',
       program.constant('choices', this.interpreter.choices),
     );
-    return this.main(() => `${forget};\n${this.emit(binding, 'value', 0)}\n${forget};`);
+    return this.main(() => `${forget};\n${this.emit(binding, 'value', 0)}\n${forget};`, emitEntry);
+  }
+
+  /** What `borrowEncoder` and its caller do, for the shared encoder alone. */
+  compileWhole<F>(binding: Binding): Compiled<F> {
+    const { program, shared } = this;
+    const flags = program.constant('borrowed', borrowed);
+    return this.compile(
+      binding,
+      (write) => `function encode(value, prefix) {
+        if (${flags}.encoder) return;
+        ${flags}.encoder = true;
+        ${shared}.replacesInvalidText = ${this.settings.replacesInvalidText};
+        try {
+          if (prefix) ${shared}.writeFixed(prefix);
+          ${write}(${shared}, value);
+          return ${shared}.finish();
+        } catch (error) {
+          ${shared}.discard();
+          throw error;
+        } finally {
+          ${flags}.encoder = false;
+        }
+      }`,
+    );
   }
 
   private emit(binding: Binding, value: string, level: number): string {
@@ -174,15 +216,17 @@ class WriteCompiler extends Emitter {
     );
     if (others.length === 0) return this.chain(chain, () => this.interpreted(union, value, level));
     return this.chain(chain, () => {
-      const [index, given] = [program.name('branch'), program.name('given')];
+      const [index, given, type] = ['branch', 'given', 'type'].map((prefix) =>
+        program.name(prefix),
+      );
       const { choices } = this.interpreter;
       const choose = program.constant('choose', (item: unknown) => choices.choose(union, item));
       const content = program.constant('content', (at: number, item: unknown) =>
         choices.form.content(union, at, item),
       );
       const cases = others.map((one): [number, () => string] => [one, branch(one)]);
-      return `let ${index} = ${branchOfObject(program, union, value)};
-        const ${given} = ${value};
+      return `const ${given} = ${value}, ${type} = ${value}?.constructor;
+        let ${index} = ${branchOfObject(program, union, value, type)};
         if (${index} < 0) {
           ${index} = ${choose}(${value});
           ${value} = ${content}(${index}, ${value});
@@ -196,8 +240,7 @@ class WriteCompiler extends Emitter {
     const [count, index, item] = ['count', 'index', 'item'].map((prefix) =>
       this.program.name(prefix),
     );
-    const size =
-      this.writes && items.kind === 'primitive' ? (FIXED_SIZES[items.schema.type] ?? 0) : 0;
+    const size = this.writes && items.kind === 'primitive' ? (ROOM[items.schema.type] ?? 0) : 0;
     const loop = (): string => `${this.checkDepth(level)}
       const ${count} = ${array}.length;
       ${this.chain([[`${count} > 0`, () => this.putInt(count)]], () => '')}

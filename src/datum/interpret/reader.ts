@@ -1,4 +1,4 @@
-import { readKey } from '../../binary/decoder.js';
+import { readKey } from '../../binary/read-string.js';
 import { keyPart, locate, within } from '../../support/errors.js';
 import { checkDepth } from '../../support/limits.js';
 import { setOwn } from '../../support/objects.js';

@@ -16,7 +16,7 @@ import { PairMap } from '../../support/caches.js';
 import { AvroError, joinPath, show, withPath } from '../../support/errors.js';
 import { isArray, isPlainObject, setOwn } from '../../support/objects.js';
 import { absentBytes } from '../defaults.js';
-import { branchMarker } from '../compile/markers.js';
+import { branchMarker } from '../compile/specialised.js';
 import { interpretPlan } from '../interpret/reader.js';
 import { interpretBinding } from '../interpret/writer.js';
 import { copySettings, type Settings } from '../settings.js';
