@@ -11,9 +11,10 @@ export default defineConfig({
     alias: [
       { find: /^avroclass$/, replacement: `${source}/index.ts` },
       {
-        find: /^avroclass\/(class-transformer|mongodb)$/,
+        find: /^avroclass\/(class-transformer|mongodb|platformatic)$/,
         replacement: `${source}/integrations/$1/index.ts`,
       },
+      { find: /^avroclass\/(glue|azure)$/, replacement: `${source}/registry/$1/index.ts` },
       { find: /^avroclass\/([\w-]+)$/, replacement: `${source}/$1/index.ts` },
     ],
   },

@@ -1,7 +1,8 @@
 import { codecFor } from '../api/codecs.js';
+import { copyOf } from '../binary/bytes.js';
 import type { Codec } from '../datum/codec.js';
 import { LruCache, memo } from '../support/caches.js';
-import type { SerdeSettings } from './options.js';
+import type { RegistrySettings } from './options.js';
 
 /** A bounded cache whose concurrent loads of one key share a call, and which keeps no failure. */
 export class LoadingCache<Key, Value> {
@@ -50,12 +51,51 @@ export class LoadingCache<Key, Value> {
   }
 }
 
+/** Values by the bytes of an id in a frame, with no text made for each message. */
+export class FrameCache<Value> {
+  /** By the first four bytes of their ids. If two share those, they take turns. */
+  private readonly entries: LruCache<number, { readonly id: Uint8Array; readonly value: Value }>;
+
+  /** The id lies from `start` to `end` of a frame. */
+  constructor(
+    capacity: number,
+    private readonly start: number,
+    private readonly end: number,
+  ) {
+    this.entries = new LruCache(capacity);
+  }
+
+  get(frame: Uint8Array): Value | undefined {
+    const entry = this.entries.get(this.headOf(frame));
+    if (!entry) return undefined;
+    for (let i = 4; i < entry.id.length; i++) {
+      if (frame[this.start + i] !== entry.id[i]) return undefined;
+    }
+    return entry.value;
+  }
+
+  set(frame: Uint8Array, value: Value): void {
+    this.entries.set(this.headOf(frame), { id: copyOf(frame, this.start, this.end), value });
+  }
+
+  clear(): void {
+    this.entries.clear();
+  }
+
+  private headOf(frame: Uint8Array): number {
+    const { start } = this;
+    return (
+      (frame[start] << 24) | (frame[start + 1] << 16) | (frame[start + 2] << 8) | frame[start + 3]
+    );
+  }
+}
+
 /** Finds the codec of a type without going over the options again. */
 export class TypeCodecs {
   /** By class, or by the model of any other type. */
   private readonly codecs = new WeakMap<object, Codec>();
 
-  constructor(private readonly settings: SerdeSettings) {}
+  constructor(private readonly settings: RegistrySettings) {}
 
   of(type: unknown): Codec {
     const { reflector, limits } = this.settings;

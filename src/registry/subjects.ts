@@ -1,45 +1,105 @@
-import { isNamed, type Schema } from '../../schema/model.js';
-import { describeSchema } from '../../schema/names.js';
-import { invalidArgument, show } from '../../support/errors.js';
+import { isNamed, type Schema } from '../schema/model.js';
+import { describeSchema } from '../schema/names.js';
+import { handled } from '../support/abort.js';
+import { LruCache, memo } from '../support/caches.js';
+import { invalidArgument, show } from '../support/errors.js';
+
+/** What a function that names subjects is told. */
+interface Message {
+  topic: string;
+  key: boolean;
+  /** Undefined for a type with no name, and for a message that is still to be decoded. */
+  recordName: string | undefined;
+}
 
 /**
  * Names a message's subject: `<topic>-value` or `<topic>-key`; the record's full name; or
- * `<topic>-<full name>`. A function's answer is remembered for each topic and type.
+ * `<topic>-<full name>`. A function may be async, and its answer is remembered for each topic and type.
  */
 export type SubjectStrategy =
-  | 'topic'
-  | 'record'
-  | 'topic-record'
-  | ((message: { topic: string; key: boolean; recordName: string | undefined }) => string);
+  'topic' | 'record' | 'topic-record' | ((message: Message) => string | PromiseLike<string>);
 
 export const SUBJECT_STRATEGIES = ['topic', 'record', 'topic-record'];
 
-/** `schema` is unknown for a plain value that is written with a version of the subject. */
-export function subjectOf(
-  strategy: SubjectStrategy,
-  topic: string,
-  key: boolean,
-  schema: Schema | undefined,
-): string {
-  const recordName = schema && isNamed(schema) ? schema.fullName : undefined;
-  if (typeof strategy === 'function') return checkSubject(strategy({ topic, key, recordName }));
-  if (strategy === 'topic') return `${topic}-${key ? 'key' : 'value'}`;
-  if (recordName !== undefined) {
-    return strategy === 'record' ? recordName : `${topic}-${recordName}`;
+/** Follows a registry's strategies. A subject is a promise only until an async one has answered. */
+export class Subjects {
+  private readonly answers: LruCache<string, string | Promise<string>>;
+  private hasWritten = false;
+  private sampled: Promise<string | undefined> | undefined;
+
+  constructor(
+    private readonly strategies: {
+      subjectStrategy: SubjectStrategy;
+      keySubjectStrategy: SubjectStrategy;
+    },
+    private readonly valueSuffix: string,
+    capacity: number,
+  ) {
+    this.answers = new LruCache(capacity);
   }
-  const nameless = schema ? describeSchema(schema) : 'a value with no type';
-  const reason = `the strategy '${strategy}' names the subject after a record, and ${nameless} has no name; give a record's type, or use the strategy 'topic'`;
-  throw invalidArgument(reason);
+
+  /** `schema` is unknown for a plain value that is written with a version of the subject. */
+  of(topic: string, key: boolean, schema: Schema | undefined): string | Promise<string> {
+    this.hasWritten = true;
+    const subject = this.ifKnown(topic, key, schema);
+    if (subject !== undefined) return subject;
+    const nameless = schema ? describeSchema(schema) : 'a value with no type';
+    const reason = `the strategy '${String(this.strategyFor(key))}' names the subject after a record, and ${nameless} has no name; give a record's type, or use the strategy 'topic'`;
+    throw invalidArgument(reason);
+  }
+
+  /** Undefined where the strategy needs a record's name, and there is none. */
+  ifKnown(topic: string, key: boolean, schema?: Schema): string | Promise<string> | undefined {
+    const strategy = this.strategyFor(key);
+    const recordName = schema && isNamed(schema) ? schema.fullName : undefined;
+    if (typeof strategy === 'function') return this.ask(strategy, { topic, key, recordName });
+    if (strategy === 'topic') return topic + (key ? '-key' : this.valueSuffix);
+    return recordName && (strategy === 'record' ? recordName : `${topic}-${recordName}`);
+  }
+
+  /** Any subject that a function gives, to show a consumer's context where no message has shown it. */
+  async sample(key: boolean): Promise<string | undefined> {
+    if (typeof this.strategyFor(key) !== 'function' || this.hasWritten) return undefined;
+    // A function that knows only its own topics may refuse this one.
+    const asking = async (): Promise<string | undefined> => this.ifKnown('topic', key);
+    return (this.sampled ??= asking().catch(() => undefined));
+  }
+
+  clear(): void {
+    this.answers.clear();
+  }
+
+  private strategyFor(key: boolean): SubjectStrategy {
+    return key ? this.strategies.keySubjectStrategy : this.strategies.subjectStrategy;
+  }
+
+  private ask(
+    strategy: Exclude<SubjectStrategy, string>,
+    message: Message,
+  ): string | Promise<string> {
+    const question = JSON.stringify(message);
+    return memo(this.answers, question, () => {
+      const answer = strategy(message);
+      if (typeof answer !== 'object' || typeof answer?.then !== 'function') {
+        return checkSubject(answer);
+      }
+      const waiting = handled(Promise.resolve(answer).then(checkSubject));
+      waiting.then(
+        (subject) => this.answers.set(question, subject),
+        () => this.answers.delete(question),
+      );
+      return waiting;
+    });
+  }
 }
 
-function checkSubject(subject: string): string {
+export function checkSubject(subject: unknown): string {
   // URLs resolve "." and ".." however they are escaped, and cannot hold a lone surrogate.
   if (typeof subject === 'string' && !/^\.{0,2}$|\p{Surrogate}/u.test(subject)) return subject;
   const reason = `${show(subject)} cannot be a subject; give a name such as "users-value"`;
   throw invalidArgument(reason);
 }
 
-/** A subject as one segment of a URL's path. */
-export function escapeSubject(subject: string): string {
-  return encodeURIComponent(checkSubject(subject));
+export function describeVersion(subject: string, version: number | 'latest'): string {
+  return `${version === 'latest' ? 'the latest version' : `version ${version}`} of ${show(subject)}`;
 }

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import { defaultProblem } from '../../datum/defaults.js';
 import { unlessUnknown } from '../../registry/confluent/refusals.js';
-import type { RegistryAuth } from '../../registry/options.js';
-import { SchemaRegistry } from '../../registry/schema-registry.js';
+import type { RegistryAuth } from '../../registry/confluent/options.js';
+import { SchemaRegistry } from '../../registry/confluent/schema-registry.js';
 import { checkCompatibility } from '../../schema/compatibility.js';
 import { AvroError, invalidArgument, plural, show } from '../../support/errors.js';
 import {
@@ -189,7 +189,10 @@ async function review(registry: SchemaRegistry, candidate: Candidate): Promise<R
     lines: [`${subject}: ${text}`, ...details.map((line) => `  ${line}`)],
   });
   const found = await registry.lookup(subject, schema);
-  if (found) return outcome('registered', `is version ${found.version}, id ${found.id}`);
+  // A version in another context is not one of this subject.
+  if (found?.subject === subject) {
+    return outcome('registered', `is version ${found.version}, id ${found.id}`);
+  }
   const { compatible, messages } = await registry.checkCompatibility(subject, schema);
   const versions = await unlessUnknown(registry.listVersions(subject));
   // A misspelt subject takes any schema, so it must not read as a plain success.
@@ -222,6 +225,10 @@ export interface ConnectionFlags extends LimitFlags {
   url?: string;
   user?: string;
   token?: string;
+  oauthTokenUrl?: string;
+  oauthClientId?: string;
+  oauthClientSecret?: string;
+  oauthScope?: string;
   header?: string[];
   timeout?: number;
   retries?: number;
@@ -233,6 +240,12 @@ export function addConnectionFlags(command: Command): void {
     new Option('--url <url>', 'its address, or several with commas').env('SCHEMA_REGISTRY_URL'),
     new Option('--user <name:password>', 'for basic authentication').env('SCHEMA_REGISTRY_USER'),
     new Option('--token <token>', 'for bearer authentication').env('SCHEMA_REGISTRY_TOKEN'),
+    new Option('--oauth-token-url <url>', 'for OAuth client credentials').env(
+      'SCHEMA_REGISTRY_OAUTH_TOKEN_URL',
+    ),
+    new Option('--oauth-client-id <id>').env('SCHEMA_REGISTRY_OAUTH_CLIENT_ID'),
+    new Option('--oauth-client-secret <secret>').env('SCHEMA_REGISTRY_OAUTH_CLIENT_SECRET'),
+    new Option('--oauth-scope <scope>').env('SCHEMA_REGISTRY_OAUTH_SCOPE'),
     new Option('-H, --header <name:value>', 'an HTTP header; may be repeated').argParser(collect),
     new Option('--timeout <ms>', 'for each attempt (default: 10000)').argParser(parseCount),
     new Option('--retries <n>', 'after a failure that may pass (default: 3)').argParser(parseCount),
@@ -259,9 +272,27 @@ export function connect(flags: ConnectionFlags): SchemaRegistry {
 }
 
 /** CI systems set a secret that is missing to empty text. */
-function authOf({ user, token }: ConnectionFlags): RegistryAuth | undefined {
-  if (user && token) {
-    throw invalidArgument('give --user or --token, not both; check the environment too');
+function authOf(flags: ConnectionFlags): RegistryAuth | undefined {
+  const {
+    user,
+    token,
+    oauthTokenUrl: tokenUrl,
+    oauthClientId: clientId,
+    oauthClientSecret: clientSecret,
+  } = flags;
+  const usesOAuth = tokenUrl || clientId || clientSecret;
+  if ([user, token, usesOAuth].filter(Boolean).length > 1) {
+    throw invalidArgument(
+      'give only one of --user, --token and --oauth-token-url; check the environment too',
+    );
+  }
+  if (tokenUrl && clientId && clientSecret) {
+    return { oauth: { tokenUrl, clientId, clientSecret, scope: flags.oauthScope } };
+  }
+  if (usesOAuth) {
+    throw invalidArgument(
+      'OAuth needs SCHEMA_REGISTRY_OAUTH_TOKEN_URL, SCHEMA_REGISTRY_OAUTH_CLIENT_ID and SCHEMA_REGISTRY_OAUTH_CLIENT_SECRET, or their flags',
+    );
   }
   if (!user) return token ? { token } : undefined;
   const [username, password] = splitAtColon(user, '--user takes name:password');

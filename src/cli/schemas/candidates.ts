@@ -2,11 +2,7 @@ import { Option, type Command } from 'commander';
 import { isSameButForDocs } from '../../load/difference.js';
 import { classDeclaration } from '../../reflect/declare/metadata.js';
 import { isClass } from '../../reflect/derive/inference.js';
-import {
-  SUBJECT_STRATEGIES,
-  subjectOf,
-  type SubjectStrategy,
-} from '../../registry/confluent/subjects.js';
+import { SUBJECT_STRATEGIES, Subjects, type SubjectStrategy } from '../../registry/subjects.js';
 import type { Schema } from '../../schema/model.js';
 import { branchName } from '../../schema/names.js';
 import { AvroError, invalidArgument, listOf, show } from '../../support/errors.js';
@@ -56,6 +52,11 @@ export async function loadCandidates(
   io: Io,
 ): Promise<Candidate[]> {
   const { subject: stated, topic, key = false, strategy = 'topic' } = flags;
+  const subjects = new Subjects(
+    { subjectStrategy: strategy, keySubjectStrategy: strategy },
+    '-value',
+    1,
+  );
   if (stated === undefined && !topic && strategy !== 'record') {
     throw invalidArgument(
       'say where the schemas belong, with --topic, --subject or --strategy record',
@@ -70,7 +71,7 @@ export async function loadCandidates(
 
   const bySubject = new Map<string, Schema>();
   for (const schema of schemas) {
-    const subject = stated ?? subjectOf(strategy, topic ?? '', key, schema);
+    const subject = stated ?? (await subjects.of(topic ?? '', key, schema));
     const other = bySubject.get(subject);
     if (other && !isSameButForDocs(other, schema)) {
       const clash = `${branchName(other)} and ${branchName(schema)} would both go to ${show(subject)}`;

@@ -1,25 +1,22 @@
-import { isUuid } from '../../logical/uuid.js';
 import type { AnyType } from '../../reflect/declare/types.js';
 import { COMPATIBILITY_LEVELS, type CompatibilityLevel } from '../../schema/compatibility.js';
 import type { Schema } from '../../schema/model.js';
 import { checkChoice, checkInteger, checkKeys } from '../../support/arguments.js';
-import { AvroError, invalidArgument, locate, show } from '../../support/errors.js';
-import { limitExceeded } from '../../support/limits.js';
-import { LoadingCache } from '../caches.js';
-import {
-  resolveSerdeSettings,
-  type SchemaRegistryOptions,
-  type SerdeSettings,
-} from '../options.js';
+import { AvroError, invalidArgument, show } from '../../support/errors.js';
+import { MessageRegistry, type MessageBytes } from '../message-registry.js';
+import { describeVersion } from '../subjects.js';
 import { Connection } from './connection.js';
-import { parseWithReferences, submissionOf, type Submission } from './references.js';
+import { hasPrefix } from './contexts.js';
+import { CONFLUENT, type SchemaRegistryOptions } from './options.js';
+import { submissionOf, type Submission } from './references.js';
 import { unlessUnknown } from './refusals.js';
 import type { RegistryVerdict, SchemaId, SchemaReference } from './replies.js';
 import * as replies from './replies.js';
-import { escapeSubject } from './subjects.js';
+import { escapeSubject, Schemas } from './schemas.js';
 
 /** One version of a subject. */
 export interface SubjectVersion extends SchemaId {
+  /** With its context, if the registry found it in another. */
   readonly subject: string;
   readonly version: number;
   /** With the types that it refers to filled in, so that it stands alone. */
@@ -35,26 +32,37 @@ export interface RegisterOptions {
   normalize?: boolean;
 }
 
+/** Apicurio lists this many subjects unless it is asked for more, and some versions even then. */
+const APICURIO_PAGE = 1000;
+const LARGEST_PAGE = 100_000;
+const COMPATIBLE: RegistryVerdict = Object.freeze({
+  compatible: true,
+  messages: Object.freeze([]),
+});
+
 /** The calls of the registry's API, which `SchemaRegistry` inherits. */
-export abstract class RegistryClient {
+export abstract class RegistryClient extends MessageRegistry<
+  MessageBytes,
+  Uint8Array,
+  number | undefined
+> {
   /** @internal */
-  protected readonly settings: SerdeSettings;
-  /** @internal By id, or by GUID in lower case. Either names one schema for ever. */
-  protected readonly schemas: LoadingCache<number | string, Schema>;
-  /** Only shares calls, since a version's number is used again after a permanent deletion. */
-  private readonly referenced = new LoadingCache<string, replies.VersionReply>(0);
+  protected readonly schemas: Schemas;
   private readonly connection: Connection;
+  private readonly normalize: boolean | undefined;
 
   constructor(options: SchemaRegistryOptions) {
-    this.settings = resolveSerdeSettings(options);
+    super(options, CONFLUENT);
+    checkChoice('normalize', options.normalize, [true, false]);
+    this.normalize = options.normalize;
     this.connection = new Connection(options);
-    this.schemas = new LoadingCache(this.settings.cacheSize);
+    this.schemas = new Schemas(this.connection, this.settings);
   }
 
   /** Adds the type's schema to a subject, unless it is there. An incompatible one is refused. */
   async register(subject: string, type: AnyType, options?: RegisterOptions): Promise<SchemaId> {
     const { id, guid } = await this.postSchema(subject, type, options);
-    this.forgetLatest(subject);
+    this.writers.forgetLatest(subject);
     return { id, guid };
   }
 
@@ -68,20 +76,9 @@ export abstract class RegistryClient {
     return found && this.versionOf(subject, found);
   }
 
-  /** The schema that has this id, or this GUID. */
-  async getSchema(id: number | string): Promise<Schema> {
-    if (typeof id === 'string' && !isUuid(id)) {
-      throw invalidArgument(`expected an id (a number) or a GUID, got ${show(id)}`);
-    }
-    const key = typeof id === 'string' ? id.toLowerCase() : checkInteger('an id', id, 0);
-    return this.schemas.get(key, async () => {
-      const reply = await this.connection.call({
-        action: `fetch schema ${key}`,
-        path: `/schemas/${typeof key === 'string' ? 'guids' : 'ids'}/${key}`,
-        read: replies.readSchemaReply,
-      });
-      return this.parse(reply, `schema ${key}`);
-    });
+  /** The schema that has this id, or this GUID. A `subject` says which context the id belongs to. */
+  async getSchema(id: number | string, options: { subject?: string } = {}): Promise<Schema> {
+    return (await this.schemas.get(id, options.subject)).schema;
   }
 
   /** One version of a subject, by default the latest. */
@@ -89,18 +86,30 @@ export abstract class RegistryClient {
     subject: string,
     version: number | 'latest' = 'latest',
   ): Promise<SubjectVersion> {
-    return this.versionOf(subject, await this.fetchVersion(subject, version));
+    return this.versionOf(subject, await this.schemas.fetchVersion(subject, version));
   }
 
   /** The names of the subjects. `deleted` includes those that are softly deleted. */
   async listSubjects(options: { prefix?: string; deleted?: boolean } = {}): Promise<string[]> {
     checkKeys(options, ['prefix', 'deleted'], 'listSubjects');
-    return this.connection.call({
-      action: 'list the subjects',
-      path: '/subjects',
-      query: { subjectPrefix: options.prefix, deleted: options.deleted },
-      read: replies.readStrings,
-    });
+    const { prefix = '', deleted } = options;
+    const names = new Set<string>();
+    // Servers cap a page without saying so, and some ignore the prefix or the paging.
+    for (let offset = 0; ; offset = names.size) {
+      const page = await this.connection.call({
+        action: 'list the subjects',
+        path: '/subjects',
+        query: { subjectPrefix: prefix, deleted, offset, limit: LARGEST_PAGE },
+        read: replies.readStrings,
+      });
+      for (const name of page) names.add(name);
+      if (page.length < APICURIO_PAGE) break;
+      if (names.size > offset) continue;
+      if (!this.connection.isApicurio || offset !== APICURIO_PAGE) break;
+      const reason = `the list of subjects is cut short: this Apicurio gives 1,000 at most; upgrade it, or raise apicurio.ccompat.max-subjects`;
+      throw new AvroError('REGISTRY_ERROR', reason);
+    }
+    return [...names].filter((name) => hasPrefix(name, prefix, this.schemas.home));
   }
 
   /** The numbers of a subject's versions. `deleted` includes those that are softly deleted. */
@@ -137,17 +146,32 @@ export abstract class RegistryClient {
     type: AnyType,
     options?: RegisterOptions,
   ): Promise<RegistryVerdict> {
-    const path = `/compatibility/subjects/${escapeSubject(subject)}/versions`;
-    const { body, normalize } = await this.submit(type, options);
-    const call = this.connection.call({
-      action: `check a schema against ${show(subject)}`,
-      method: 'POST',
-      path,
-      query: { verbose: true, normalize },
-      body,
-      read: replies.readVerdict,
-    });
-    return (await unlessUnknown(call)) ?? { compatible: true, messages: [] };
+    // The schema stands alone, because Apicurio's check drops references.
+    const { schema, normalize } = await this.submit(subject, type, options);
+    const check = async (version: string, ifNoRoute?: null): Promise<RegistryVerdict | null> => {
+      const call = this.connection.call<RegistryVerdict | null>({
+        action: `check a schema against ${show(subject)}`,
+        method: 'POST',
+        path: `/compatibility/subjects/${escapeSubject(subject)}/versions${version}`,
+        query: { verbose: true, normalize },
+        body: { schema: schema.toString() },
+        read: replies.readVerdict,
+        ifNoRoute,
+      });
+      const verdict = await unlessUnknown(call);
+      return verdict === undefined ? COMPATIBLE : verdict;
+    };
+    // Karapace and Redpanda have only the second call, in which they follow a transitive level.
+    const ofSubject = await check('', null);
+    const verdict = ofSubject ?? (await check('/latest'))!;
+    if (verdict.compatible) return verdict;
+    // Every server registers a schema that it has already, though its check may refuse it.
+    if ((await this.lookup(subject, type, options))?.subject === subject) return COMPATIBLE;
+    // Apicurio's first call judges by all versions, whatever the level.
+    const level = await this.getCompatibility(subject);
+    if (level === 'NONE' && verdict.messages.length === 0) return COMPATIBLE;
+    const isSettled = !ofSubject || verdict.messages.length > 0 || level.endsWith('_TRANSITIVE');
+    return isSettled ? verdict : (await check('/latest'))!;
   }
 
   /** The level that holds for a subject, or with no subject the global one. */
@@ -177,6 +201,9 @@ export abstract class RegistryClient {
       body: { compatibility: level },
       read: (json) => replies.readLevel(json) ?? undefined,
     });
+    if (!this.connection.isApicurio || (await this.getCompatibility(subject)) === level) return;
+    const reason = `Apicurio takes the level NONE for no level, so ${show(subject)} follows the global one`;
+    throw new AvroError('REGISTRY_ERROR', reason);
   }
 
   /** Removes a subject's own configuration, so that it follows the global level. */
@@ -190,18 +217,10 @@ export abstract class RegistryClient {
     await unlessUnknown(call);
   }
 
-  /** Forgets every schema and id, so that, for one, `useLatest` sees newer versions. */
-  clearCache(): void {
+  override clearCache(): void {
+    super.clearCache();
     this.schemas.clear();
-    this.forgetSubjects();
-  }
-
-  /** @internal Called when a subject may have a new version. */
-  protected abstract forgetLatest(subject: string): void;
-
-  /** @internal Called when what is known of subjects may no longer hold. */
-  protected forgetSubjects(): void {
-    this.referenced.clear();
+    this.schemas.forgetReferences();
   }
 
   /** @internal */
@@ -211,7 +230,7 @@ export abstract class RegistryClient {
     options?: RegisterOptions,
   ): Promise<replies.IdReply> {
     const path = `/subjects/${escapeSubject(subject)}/versions`;
-    const { schema, body, normalize } = await this.submit(type, options);
+    const { schema, body, normalize } = await this.submit(subject, type, options);
     const reply = await this.connection.call({
       action: `register a schema under ${show(subject)}`,
       method: 'POST',
@@ -220,7 +239,7 @@ export abstract class RegistryClient {
       body,
       read: replies.readIdReply,
     });
-    this.remember(subject, reply, schema);
+    if (reply.isWhole) this.schemas.remember(subject, reply, schema);
     return reply;
   }
 
@@ -231,7 +250,7 @@ export abstract class RegistryClient {
     options?: RegisterOptions,
   ): Promise<replies.VersionReply | undefined> {
     const path = `/subjects/${escapeSubject(subject)}`;
-    const { schema, body, normalize } = await this.submit(type, options);
+    const { body, normalize } = await this.submit(subject, type, options);
     const call = this.connection.call({
       action: `look up a schema under ${show(subject)}`,
       method: 'POST',
@@ -241,37 +260,15 @@ export abstract class RegistryClient {
       read: replies.readVersionReply,
     });
     const reply = await unlessUnknown(call);
-    if (reply) this.remember(subject, reply, schema);
-    return reply;
+    // Karapace leaves the references out.
+    return reply?.references.length === 0 ? { ...reply, references: body.references ?? [] } : reply;
   }
 
-  /** @internal */
-  protected fetchVersion(
-    subject: string,
-    version: number | 'latest',
-    deleted = false,
-  ): Promise<replies.VersionReply> {
-    if (version !== 'latest') checkInteger("version, unless 'latest',", version, 1);
-    return this.connection.call({
-      action: `fetch ${describeVersion(subject, version)}`,
-      path: `/subjects/${escapeSubject(subject)}/versions/${version}`,
-      query: { deleted },
-      read: replies.readVersionReply,
-    });
-  }
-
-  /** @internal */
-  protected async versionOf(subject: string, reply: replies.VersionReply): Promise<SubjectVersion> {
+  private async versionOf(asked: string, reply: replies.VersionReply): Promise<SubjectVersion> {
     const { version, id, guid, references } = reply;
-    const schema = await this.parse(reply, describeVersion(subject, version));
-    this.remember(subject, reply, schema);
+    const { schema, context } = await this.schemas.ofVersion(asked, reply);
+    const subject = context === this.schemas.contextOf(asked) ? asked : reply.subject!;
     return { subject, version, id, guid, schema, references };
-  }
-
-  private remember(subject: string, { id, guid }: SchemaId, schema: Schema): void {
-    // A subject such as `:.staging:users` lies in another context, which counts its own ids.
-    if (!subject.startsWith(':.')) this.schemas.offer(id, schema);
-    if (guid) this.schemas.offer(guid, schema);
   }
 
   private async delete<T>(
@@ -286,65 +283,22 @@ export abstract class RegistryClient {
     try {
       return await this.connection.call({ action, method: 'DELETE', path, query: options, read });
     } finally {
-      this.forgetSubjects();
+      this.schemas.forgetReferences();
+      this.writers.clear();
     }
   }
 
   private async submit(
+    subject: string,
     type: AnyType,
     options: RegisterOptions = {},
   ): Promise<Submission & { normalize: boolean | undefined }> {
     checkKeys(options, ['references', 'normalize'], 'a call that sends a schema');
-    const { references = [], normalize = this.settings.normalize } = options;
+    const { references = [], normalize = this.normalize } = options;
     if (!replies.isReferenceList(references)) {
       throw invalidArgument('references must be a list of { name, subject, version }');
     }
-    const texts = await this.referencedTexts(references);
+    const texts = await this.schemas.referencedTexts(references, this.schemas.contextOf(subject));
     return { ...submissionOf(type, references, texts, this.settings), normalize };
   }
-
-  private async parse(reply: replies.SchemaReply, name: string): Promise<Schema> {
-    checkIsAvro(reply, name);
-    const texts = await this.referencedTexts(reply.references);
-    try {
-      return parseWithReferences(reply.text, texts, this.settings.limits);
-    } catch (error) {
-      const { code, message } = locate(error, 'INVALID_SCHEMA');
-      throw new AvroError(code, `the registry's ${name} cannot be parsed: ${message}`);
-    }
-  }
-
-  /** Every schema that references lead to, once each, and each after those that it uses. */
-  private async referencedTexts(roots: readonly SchemaReference[]): Promise<string[]> {
-    const { schemaDepth } = this.settings.limits;
-    const texts: string[] = [];
-    const seen = new Set<string>();
-    const visit = async (references: readonly SchemaReference[], depth: number): Promise<void> => {
-      if (depth > schemaDepth) throw limitExceeded('schemaDepth', schemaDepth);
-      for (const { subject, version } of references) {
-        const key = `${version} ${subject}`;
-        if (seen.has(key)) continue;
-        seen.add(key);
-        // Old messages must stay readable after a version is softly deleted.
-        const reply = await this.referenced.get(key, () =>
-          this.fetchVersion(subject, version, true),
-        );
-        checkIsAvro(reply, describeVersion(subject, version));
-        await visit(reply.references, depth + 1);
-        texts.push(reply.text);
-      }
-    };
-    await visit(roots, 0);
-    return texts;
-  }
-}
-
-export function describeVersion(subject: string, version: number | 'latest'): string {
-  return `${version === 'latest' ? 'the latest version' : `version ${version}`} of ${show(subject)}`;
-}
-
-function checkIsAvro({ schemaType }: replies.SchemaReply, name: string): void {
-  if (schemaType === 'AVRO') return;
-  const reason = `${name} has the type ${show(schemaType)}, and only Avro is supported; use a serializer for that format`;
-  throw new AvroError('UNSUPPORTED_SCHEMA', reason);
 }

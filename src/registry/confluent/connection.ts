@@ -1,13 +1,28 @@
-import { isUrl } from '../../file/io/node-files.js';
 import { untilAborted } from '../../support/abort.js';
 import { checkInteger } from '../../support/arguments.js';
-import { AvroError, invalidArgument, messageOf } from '../../support/errors.js';
-import { isArray, isPlainObject } from '../../support/objects.js';
-import type { ConnectionOptions, RegistryAuth, RegistryFetch } from '../options.js';
-import { describeStatus, parseReply, replyError, type Reply } from './refusals.js';
+import { AvroError, invalidArgument } from '../../support/errors.js';
+import { isArray } from '../../support/objects.js';
+import { authorizer, type Authorization } from './authorization.js';
+import { contextInUrl } from './contexts.js';
+import { authInUrl, parseUrl, resolveUrl } from './credentials.js';
+import { TokenSource } from './oauth.js';
+import type { ConnectionOptions, OAuthOptions, RegistryFetch } from './options.js';
+import {
+  describeStatus,
+  isNoRoute,
+  mayPass,
+  parseReply,
+  replyError,
+  rootMessage,
+  Setback,
+  type Reply,
+} from './refusals.js';
 
 const CONTENT_TYPE = 'application/vnd.schemaregistry.v1+json';
 const MOST_REDIRECTS = 5;
+/** Confluent Cloud holds GUIDs back without this. On a web page it would need the server's consent. */
+const ALL_PROPERTIES: Record<string, string> =
+  'document' in globalThis ? {} : { 'confluent-accept-unknown-properties': 'true' };
 
 /** One call of the registry's API. */
 export interface Call<T> {
@@ -17,10 +32,12 @@ export interface Call<T> {
   /** With its parts already escaped. */
   readonly path: string;
   /** Those that are false or undefined are left out. */
-  readonly query?: Record<string, string | boolean | undefined>;
+  readonly query?: Record<string, string | number | boolean | undefined>;
   readonly body?: object;
   /** The result in a reply's JSON, or undefined if that is not what the API promises. */
   readonly read: (json: unknown) => T | undefined;
+  /** The result on a server that does not have this call. */
+  readonly ifNoRoute?: T;
 }
 
 interface RegistryNode {
@@ -29,16 +46,12 @@ interface RegistryNode {
   readonly authorize: () => Promise<Authorization>;
 }
 
-/** A failure that may pass. */
-class Setback {
-  constructor(
-    readonly problem: string,
-    readonly retryAfter = 0,
-  ) {}
-}
-
 /** Makes calls over HTTP, with time-outs and retries. */
 export class Connection {
+  /** The context that the address names, if any. */
+  readonly context: string;
+  /** Apicurio's lists may end early, and only its address gives it away. */
+  readonly isApicurio: boolean;
   // Truly private, so that logging a registry shows no credentials.
   readonly #nodes: readonly RegistryNode[];
   private readonly fetch: RegistryFetch;
@@ -50,11 +63,6 @@ export class Connection {
   private preferred = 0;
 
   constructor(options: ConnectionOptions) {
-    const urls = isArray(options.url) && options.url.length > 0 ? options.url : [options.url];
-    this.#nodes = urls.map(parseUrl).map((url) => ({
-      base: url.origin + url.pathname.replace(/\/$/, ''),
-      authorize: authorizer(options.auth ?? authInUrl(url), options.headers),
-    }));
     // The global one is looked up late, since tests and tracers replace it.
     this.fetch = options.fetch ?? ((url, init) => fetch(url, init));
     if (typeof this.fetch !== 'function') throw invalidArgument('fetch must be a function');
@@ -62,6 +70,16 @@ export class Connection {
     this.retries = checkInteger('retries', options.retries ?? 3, 0);
     this.retryDelay = checkInteger('retryDelay', options.retryDelay ?? 250, 0);
     this.maxRetryDelay = checkInteger('maxRetryDelay', options.maxRetryDelay ?? 20_000, 0);
+    const { oauth } = { ...options.auth } as { oauth?: OAuthOptions };
+    const tokens =
+      oauth === undefined ? undefined : new TokenSource(oauth, this.fetch, this.timeout);
+    const urls = isArray(options.url) && options.url.length > 0 ? options.url : [options.url];
+    this.#nodes = urls.map(parseUrl).map((url) => ({
+      base: url.origin + url.pathname.replace(/\/$/, ''),
+      authorize: authorizer(options.auth ?? authInUrl(url), tokens, options.headers),
+    }));
+    this.context = contextInUrl(this.#nodes[0].base);
+    this.isApicurio = this.#nodes[0].base.includes('/apis/ccompat/');
   }
 
   async call<T>(call: Call<T>): Promise<T> {
@@ -98,7 +116,11 @@ export class Connection {
     return Math.min(longest, this.maxRetryDelay) * (0.5 + Math.random() / 2);
   }
 
-  private async attempt<T>(node: RegistryNode, call: Call<T>): Promise<T | Setback> {
+  private async attempt<T>(
+    node: RegistryNode,
+    call: Call<T>,
+    mayRenew = true,
+  ): Promise<T | Setback> {
     const controller = new AbortController();
     const { signal } = controller;
     const timer = setTimeout(() => controller.abort(), this.timeout);
@@ -108,8 +130,9 @@ export class Connection {
       authorization = await untilAborted(node.authorize(), signal);
       reply = await untilAborted(this.exchange(node, call, authorization, signal), signal);
     } catch (error) {
+      if (error instanceof Setback) return error;
       if (signal.aborted) {
-        const problem = authorization ? 'did not answer' : 'was not asked: auth.token gave nothing';
+        const problem = authorization ? 'did not answer' : 'was not asked: no token came';
         return new Setback(`${problem} within ${this.timeout} ms`);
       }
       if (!authorization) throw error;
@@ -119,7 +142,12 @@ export class Connection {
       clearTimeout(timer);
     }
     const { status } = reply;
-    if (status === 408 || status === 429 || status >= 500) {
+    if (status === 401 && authorization.forget && mayRenew) {
+      authorization.forget();
+      return this.attempt(node, call, false);
+    }
+    if (call.ifNoRoute !== undefined && isNoRoute(reply)) return call.ifNoRoute;
+    if (mayPass(status)) {
       return new Setback(`answered ${describeStatus(reply)}`, retryAfterOf(reply));
     }
     const result = status >= 200 && status < 300 ? call.read(parseReply(reply)) : undefined;
@@ -146,6 +174,7 @@ export class Connection {
         headers: {
           accept: `${CONTENT_TYPE}, application/json`,
           ...(body && { 'content-type': CONTENT_TYPE }),
+          ...ALL_PROPERTIES,
           ...headers,
         },
         ...(body && { body: JSON.stringify(body) }),
@@ -166,128 +195,9 @@ export class Connection {
   }
 }
 
-/** The text is never repeated in a message, since it may hold a password. */
-function parseUrl(text: unknown): URL {
-  const url = typeof text === 'string' || isUrl(text) ? resolveUrl(text) : undefined;
-  // An `@` in the path is the end of a password that has an unescaped slash.
-  const isPlain = url && !/[?#,@]/.test(url.host + url.pathname + url.search + url.hash);
-  if (isPlain && /^https?:$/.test(url.protocol)) return url;
-  throw invalidArgument(
-    'url must start with http:// or https:// and have no query; give several as an array, and percent-encode any credentials or pass them as auth',
-  );
-}
-
-function resolveUrl(text: string | URL, base?: URL): URL | undefined {
-  try {
-    return new URL(text, base);
-  } catch {
-    return undefined;
-  }
-}
-
 /** In milliseconds. The header has seconds or a date. */
 function retryAfterOf({ retryAfter }: Reply): number {
   if (!retryAfter) return 0;
   const seconds = Number(retryAfter);
   return (Number.isNaN(seconds) ? Date.parse(retryAfter) - Date.now() : seconds * 1000) || 0;
-}
-
-/** Node's `fetch` says only "fetch failed", and puts the reason in the cause. */
-function rootMessage(error: unknown): string {
-  const { cause } = (error ?? {}) as { cause?: { message?: unknown; code?: unknown } };
-  const reason = cause?.message || cause?.code;
-  return typeof reason === 'string' ? reason : messageOf(error);
-}
-
-/** A shorter user name or header is no secret, and hiding it would garble ordinary words. */
-const SHORTEST_POSSIBLE_SECRET = 8;
-
-const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
-const HEADER_VALUE = /^[\t\x20-\x7e\x80-\xff]*$/;
-
-/** The headers of one request, and a way to keep what they hold out of messages. */
-interface Authorization {
-  readonly headers: Record<string, string>;
-  readonly redact: (text: string) => string;
-}
-
-/** Checks the options, in words that never repeat them, and gives what authorises each request. */
-function authorizer(
-  auth: RegistryAuth | undefined,
-  extraHeaders: Readonly<Record<string, string>> = {},
-): () => Promise<Authorization> {
-  const extra = checkHeaders(extraHeaders);
-  const authorize = (authorization?: string, secrets: string[] = []): Authorization => ({
-    headers: authorization ? { ...extra, authorization } : extra,
-    redact: redactor([...secrets, ...possibleSecrets(Object.values(extra))]),
-  });
-  const always = (authorization: Authorization) => () => Promise.resolve(authorization);
-  if (auth === undefined) return always(authorize());
-  if (extra.authorization !== undefined) {
-    throw invalidArgument('give either auth or an Authorization header, not both');
-  }
-
-  const { username, password, token } = { ...auth } as Record<string, unknown>;
-  if (typeof username === 'string' && typeof password === 'string' && token === undefined) {
-    const bytes = new TextEncoder().encode(`${username}:${password}`);
-    const encoded = btoa(String.fromCharCode(...bytes));
-    const secrets = [encoded, password, ...possibleSecrets([username])];
-    return always(authorize(`Basic ${encoded}`, secrets));
-  }
-  if (token === undefined || username !== undefined || password !== undefined) {
-    throw invalidArgument('auth must be { username, password } or { token }, with strings');
-  }
-  const bearer = (text: string): Authorization => authorize(`Bearer ${text}`, [text]);
-  if (typeof token !== 'function') return always(bearer(checkToken(token)));
-  return async () => bearer(checkToken(await askForToken(token as () => unknown)));
-}
-
-/** The credentials that a URL holds before its `@`. */
-function authInUrl({ username, password }: URL): RegistryAuth | undefined {
-  if (!username && !password) return undefined;
-  try {
-    return { username: decodeURIComponent(username), password: decodeURIComponent(password) };
-  } catch {
-    throw invalidArgument('the credentials in the url are not percent-encoded; pass them as auth');
-  }
-}
-
-async function askForToken(ask: () => unknown): Promise<unknown> {
-  try {
-    return await ask();
-  } catch (error) {
-    // Not kept as the cause: an HTTP library's error holds its request, secrets and all.
-    throw new AvroError('REGISTRY_UNAUTHORIZED', `auth.token failed: ${messageOf(error)}`);
-  }
-}
-
-function checkToken(token: unknown): string {
-  if (typeof token === 'string' && /^[\x21-\x7e]+$/.test(token)) return token;
-  throw invalidArgument('auth.token must be ASCII text with no spaces or line breaks');
-}
-
-function checkHeaders(headers: unknown): Record<string, string> {
-  if (!isPlainObject(headers)) throw invalidArgument('headers must be a plain object of strings');
-  const entries = Object.entries(headers).map(([name, value]): [string, string] => {
-    if (!HEADER_NAME.test(name)) {
-      throw invalidArgument("a header's name may have no spaces, colons or line breaks");
-    }
-    if (typeof value !== 'string' || !HEADER_VALUE.test(value)) {
-      throw invalidArgument(`the header ${name} must be Latin-1 text with no line breaks`);
-    }
-    return [name.toLowerCase(), value];
-  });
-  return Object.fromEntries(entries);
-}
-
-/** Each value, and its last word, which in `Bearer …` is the secret. */
-function possibleSecrets(values: readonly string[]): string[] {
-  return values
-    .flatMap((value) => [value, value.slice(value.lastIndexOf(' ') + 1)])
-    .filter(({ length }) => length >= SHORTEST_POSSIBLE_SECRET);
-}
-
-function redactor(secrets: readonly string[]): (text: string) => string {
-  const longestFirst = secrets.filter(Boolean).sort((left, right) => right.length - left.length);
-  return (text) => longestFirst.reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
 }

@@ -7,7 +7,7 @@ import { cachedSchema } from '../../schema/cache.js';
 import type { Schema } from '../../schema/model.js';
 import { printSchema } from '../../schema/print.js';
 import type { Limits } from '../../support/limits.js';
-import type { SerdeSettings } from '../options.js';
+import type { RegistrySettings } from '../options.js';
 import type { SchemaReference } from './replies.js';
 
 /** A schema as a request holds it. */
@@ -39,7 +39,7 @@ export function submissionOf(
   type: AnyType,
   references: readonly SchemaReference[],
   referencedTexts: readonly string[],
-  { reflector, limits }: SerdeSettings,
+  { reflector, limits }: RegistrySettings,
 ): Submission {
   if (references.length === 0) {
     const schema = reflector.parse(type, { limits });

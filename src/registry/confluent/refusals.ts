@@ -1,4 +1,4 @@
-import { AvroError, type AvroErrorCode } from '../../support/errors.js';
+import { AvroError, messageOf, type AvroErrorCode } from '../../support/errors.js';
 import { isPlainObject } from '../../support/objects.js';
 
 /** The registry's account of an incompatible schema ends with the whole of the old one. */
@@ -12,6 +12,32 @@ export interface Reply {
   readonly redirectOrigin: string | undefined;
   /** Removes the request's credentials, which a proxy may repeat. */
   readonly redact: (text: string) => string;
+}
+
+/** A failure that may pass. */
+export class Setback extends Error {
+  constructor(
+    readonly problem: string,
+    readonly retryAfter = 0,
+  ) {
+    super(problem);
+  }
+}
+
+export function mayPass(status: number): boolean {
+  return status === 408 || status === 429 || status >= 500;
+}
+
+/** The server has no such call, as opposed to no such subject. */
+export function isNoRoute(reply: Reply): boolean {
+  return [404, 405, 501].includes(reply.status) && (errorIn(reply).code ?? 0) < 10_000;
+}
+
+/** Node's `fetch` says only "fetch failed", and puts the reason in the cause. */
+export function rootMessage(error: unknown): string {
+  const { cause } = (error ?? {}) as { cause?: { message?: unknown; code?: unknown } };
+  const reason = cause?.message || cause?.code;
+  return typeof reason === 'string' ? reason : messageOf(error);
 }
 
 const CHECK_URL = 'check that the url is that of a Schema Registry';
@@ -32,7 +58,7 @@ const REFUSALS: Record<number, [AvroErrorCode, string] | undefined> = {
 };
 
 /** The reply's JSON, or undefined if it is none. */
-export function parseReply({ text }: Reply): unknown {
+export function parseReply({ text }: { text: string }): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -72,7 +98,7 @@ export function replyError(reply: Reply, action: string, base: string): AvroErro
     const body = parseReply(reply) === undefined ? 'text that is not JSON' : 'unexpected JSON';
     return failure('REGISTRY_ERROR', `answered ${status} with ${body}`, CHECK_URL);
   }
-  const { code = status } = errorIn(reply);
+  const code = errorIn(reply).code || status;
   // A bare 404 is a wrong address, which must not pass for an unknown subject or schema.
   const other = ['REGISTRY_ERROR', code === status ? CHECK_URL : undefined] as const;
   const [ownCode, advice] = REFUSALS[code] ?? REFUSALS[status] ?? other;

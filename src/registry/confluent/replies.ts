@@ -2,6 +2,8 @@ import { isUuid } from '../../logical/uuid.js';
 import { COMPATIBILITY_LEVELS, type CompatibilityLevel } from '../../schema/compatibility.js';
 import { MAX_INT } from '../../support/arguments.js';
 import { isArray, isPlainObject } from '../../support/objects.js';
+import { contextOf } from './contexts.js';
+import { readRules, type Rule } from './rules.js';
 
 // The JSON of the registry's replies. Each reader gives undefined for anything else.
 
@@ -27,19 +29,35 @@ export interface RegistryVerdict {
   readonly messages: readonly string[];
 }
 
-export interface SchemaReply {
+/** What any reply about a schema may say. */
+interface Facts {
+  readonly guid: string | undefined;
+  /** With its context, which may be another than was asked for. */
+  readonly subject: string | undefined;
+  readonly rules: readonly Rule[];
+}
+
+export interface SchemaReply extends Facts {
   readonly text: string;
   readonly schemaType: string;
   readonly references: readonly SchemaReference[];
 }
 
-export interface IdReply extends SchemaId {
-  /** The name of a data contract's rule that changes values as they are written, such as encryption. */
-  readonly transformRule: string | undefined;
+export interface IdReply extends SchemaId, Facts {
+  /** False for an id alone, which says nothing of rules. */
+  readonly isWhole: boolean;
 }
 
 export interface VersionReply extends SchemaReply, IdReply {
   readonly version: number;
+}
+
+function readFacts({ guid, subject, ruleSet }: Record<string, unknown>): Facts {
+  return {
+    guid: isUuid(guid) ? guid.toLowerCase() : undefined,
+    subject: typeof subject === 'string' ? subject : undefined,
+    rules: readRules(ruleSet),
+  };
 }
 
 export function readSchemaReply(json: unknown): SchemaReply | undefined {
@@ -47,13 +65,18 @@ export function readSchemaReply(json: unknown): SchemaReply | undefined {
   const schemaType = json.schemaType ?? 'AVRO';
   const references = json.references ?? [];
   if (typeof schemaType !== 'string' || !isReferenceList(references)) return undefined;
-  return { text: json.schema, schemaType, references };
+  return { ...readFacts(json), text: json.schema, schemaType, references };
 }
 
 export function readIdReply(json: unknown): IdReply | undefined {
   if (!isPlainObject(json) || !isCount(json.id)) return undefined;
-  const guid = isUuid(json.guid) ? json.guid.toLowerCase() : undefined;
-  return { id: json.id, guid, transformRule: transformRuleIn(json.ruleSet) };
+  return { ...readFacts(json), id: json.id, isWhole: 'schema' in json || 'ruleSet' in json };
+}
+
+/** The contexts that hold the schema of a GUID. */
+export function readContexts(json: unknown): string[] | undefined {
+  if (!isArray(json) || !json.every(isPlainObject)) return undefined;
+  return json.map(({ context }) => contextOf(`:${String(context).replaceAll(':', '')}:`));
 }
 
 export function readVersionReply(json: unknown): VersionReply | undefined {
@@ -98,13 +121,4 @@ export function isReferenceList(json: unknown): json is readonly SchemaReference
 
 function isCount(json: unknown): json is number {
   return typeof json === 'number' && Number.isInteger(json) && json >= 0 && json <= MAX_INT;
-}
-
-function transformRuleIn(ruleSet: unknown): string | undefined {
-  if (!isPlainObject(ruleSet)) return undefined;
-  const rule = [ruleSet.domainRules, ruleSet.encodingRules]
-    .flat()
-    .filter(isPlainObject)
-    .find(({ kind, mode, disabled }) => kind === 'TRANSFORM' && mode !== 'READ' && !disabled);
-  return rule && String(rule.name);
 }

@@ -1,35 +1,32 @@
-import { copyOf, isBytes } from '../binary/bytes.js';
-import type { AnyType, PrimitiveValues, Type, ValueOf } from '../reflect/declare/types.js';
-import { describeSchema } from '../schema/names.js';
-import { AvroError, invalidArgument, show, withHint } from '../support/errors.js';
-import type { AnyClass } from '../support/objects.js';
-import { TypeCodecs } from './caches.js';
-import { describeVersion, RegistryClient } from './confluent/client.js';
+import { copyOf, isBytes } from '../../binary/bytes.js';
+import { checkChoice } from '../../support/arguments.js';
+import { LruCache, memo } from '../../support/caches.js';
+import { invalidArgument, withHint, type AvroError } from '../../support/errors.js';
+import { FrameCache } from '../caches.js';
+import { lookAlike, looksForeign, notBytes } from '../read/look-alikes.js';
+import { notRegistered, type MessageBytes, type Opened } from '../message-registry.js';
+import type { Target } from '../write/message-writer.js';
+import type { DecodeOptions, EncodeOptions } from '../options.js';
+import { describeVersion } from '../subjects.js';
+import type { WriterSchema } from '../read/writer-schema.js';
+import type { Wanted } from '../write/writers.js';
+import { RegistryClient } from './client.js';
 import {
+  frameOf,
   frameSize,
+  GUID_FRAME_SIZE,
+  ID_FRAME_SIZE,
+  ID_MAGIC,
+  idOf,
   readFrameHeader,
   writeFrameHeader,
-  type MessageBytes,
-} from './confluent/frame.js';
-import type { MessageReader } from './message-reader.js';
-import type { RegisteredSchema } from './message-writer.js';
-import {
-  checkMessageOptions,
-  type DecodeOptions,
-  type EncodeOptions,
-  type SchemaRegistryOptions,
-} from './options.js';
-import { Readers, schemaIdOf } from './readers.js';
-import { Writers, type Wanted } from './writers.js';
+} from './frame.js';
+import type { SchemaRegistryOptions } from './options.js';
+import { unlessUnknown } from './refusals.js';
+import { checkReadable, checkWritable, migrates } from './rules.js';
+import type { KnownSchema } from './schemas.js';
 
-/** A key or value as a Kafka client gives it. Null and undefined are tombstones. */
-type Message = Uint8Array | null | undefined;
-
-/** A tombstone's null stays null. */
-type Decoded<Bytes, T> = Bytes extends Uint8Array ? T : null;
-
-/** A type that tells the compiler what its values are. */
-type StaticType = AnyClass | Type | readonly (AnyClass | Type)[] | keyof PrimitiveValues;
+type Writer = WriterSchema<number | undefined>;
 
 /**
  * Writes and reads Kafka messages through a Confluent-compatible Schema Registry.
@@ -41,178 +38,191 @@ type StaticType = AnyClass | Type | readonly (AnyClass | Type)[] | keyof Primiti
  * ```
  */
 export class SchemaRegistry extends RegistryClient {
-  private readonly writers: Writers;
-  private readonly readers: Readers;
+  private readonly usesHeader: boolean;
+  private readonly readsStoredValues: boolean;
+  private readonly byGuid: FrameCache<Writer>;
+  private readonly withNoTopic: FrameCache<Writer>;
+  /** For values, then for keys. */
+  private readonly byTopic: LruCache<string, FrameCache<Writer>[]>;
+  /** Those that this client's messages are in. Its own comes first. */
+  private readonly contexts: string[];
 
   constructor(options: SchemaRegistryOptions) {
     super(options);
-    const codecs = new TypeCodecs(this.settings);
-    this.writers = new Writers(codecs, this.settings, (wanted) => this.fetchTarget(wanted));
-    this.readers = new Readers(codecs, this.settings);
-  }
-
-  /** The value as a message of the topic, its schema registered if need be. Null is a tombstone. */
-  encode(
-    topic: string,
-    value: NonNullable<unknown>,
-    options?: EncodeOptions,
-  ): Promise<MessageBytes>;
-  encode(topic: string, value: unknown, options?: EncodeOptions): Promise<MessageBytes | null>;
-  async encode(topic: string, value: unknown, options?: EncodeOptions): Promise<Uint8Array | null> {
-    if (options !== undefined) checkMessageOptions(options, 'encode');
-    if (value === null) return tombstone(options);
-    const { writers } = this;
-    const writer = writers.find(topic, value, options);
-    return writer ? writer.write(value, options) : writers.writeFirst(topic, value, options);
-  }
-
-  /** As `encode`, once that or `prepare` has been called for the topic and type. */
-  encodeSync(topic: string, value: NonNullable<unknown>, options?: EncodeOptions): MessageBytes;
-  encodeSync(topic: string, value: unknown, options?: EncodeOptions): MessageBytes | null;
-  encodeSync(topic: string, value: unknown, options?: EncodeOptions): Uint8Array | null {
-    if (options !== undefined) checkMessageOptions(options, 'encode');
-    if (value === null) return tombstone(options);
-    const { writers } = this;
-    const writer = writers.find(topic, value, options) ?? writers.create(topic, value, options);
-    return writer.write(value, options);
-  }
-
-  /**
-   * The message as a value of the type, whichever schema it was written with. A list of classes
-   * gives the one with the writer's name, no type gives plain values, and a tombstone gives null.
-   */
-  decode<const S extends StaticType, Bytes extends Message>(
-    message: Bytes,
-    type: S,
-    options?: DecodeOptions,
-  ): Promise<Decoded<Bytes, ValueOf<S>>>;
-  decode<T = unknown>(message: Uint8Array, type?: AnyType, options?: DecodeOptions): Promise<T>;
-  decode<T = unknown>(message: Message, type?: AnyType, options?: DecodeOptions): Promise<T | null>;
-  async decode(message: Message, type?: AnyType, options?: DecodeOptions): Promise<unknown> {
-    if (options !== undefined) checkMessageOptions(options, 'decode');
-    if (message === null || message === undefined) return null;
-    const frame = frameOf(message, options);
-    const start = payloadStart(message, frame);
-    const reader = this.readers.find(frame, type);
-    if (reader) return reader.read(message, start);
-    // The caller may use its memory again during the wait.
-    const copy = copyOf(message);
-    return (await this.loadReader(frame, type)).read(copy, start);
-  }
-
-  /** As `decode`, once that or `preload` has fetched the message's schema. */
-  decodeSync<const S extends StaticType, Bytes extends Message>(
-    message: Bytes,
-    type: S,
-    options?: DecodeOptions,
-  ): Decoded<Bytes, ValueOf<S>>;
-  decodeSync<T = unknown>(message: Uint8Array, type?: AnyType, options?: DecodeOptions): T;
-  decodeSync<T = unknown>(message: Message, type?: AnyType, options?: DecodeOptions): T | null;
-  decodeSync(message: Message, type?: AnyType, options?: DecodeOptions): unknown {
-    if (options !== undefined) checkMessageOptions(options, 'decode');
-    if (message === null || message === undefined) return null;
-    const frame = frameOf(message, options);
-    const start = payloadStart(message, frame);
-    const reader = this.readers.find(frame, type) ?? this.createReader(frame, type);
-    return reader.read(message, start);
-  }
-
-  /** Does what the first `encode` of a type would, so that `encodeSync` works and a refusal comes early. */
-  async prepare(
-    topic: string,
-    type: AnyType,
-    options: Pick<EncodeOptions, 'key' | 'version'> = {},
-  ): Promise<void> {
-    checkMessageOptions(options, 'encode');
-    if (type === undefined) throw invalidArgument('expected a topic and a type');
-    await this.writers.prepare(topic, { ...options, type });
+    checkChoice('framing', options.framing, ['prefix', 'header']);
+    checkChoice('storedValues', options.storedValues, [true, false]);
+    this.usesHeader = options.framing === 'header';
+    this.readsStoredValues = options.storedValues === true;
+    this.byGuid = new FrameCache(this.settings.cacheSize, 1, GUID_FRAME_SIZE);
+    this.withNoTopic = this.newIdCache();
+    this.byTopic = new LruCache(this.settings.cacheSize);
+    this.contexts = [this.schemas.home];
   }
 
   /** Fetches every version of a subject, so that `decodeSync` can read their messages. */
   async preload(subject: string): Promise<void> {
     // Messages outlive the soft deletion of their schema.
     for (const version of await this.listVersions(subject, { deleted: true })) {
-      const reply = await this.fetchVersion(subject, version, true);
-      if (reply.schemaType === 'AVRO') await this.versionOf(subject, reply);
+      const reply = await this.schemas.fetchVersion(subject, version, true);
+      if (reply.schemaType === 'AVRO') await this.schemas.ofVersion(subject, reply);
     }
   }
 
   override clearCache(): void {
     super.clearCache();
-    this.readers.clear();
+    for (const cache of [this.byGuid, this.withNoTopic, this.byTopic]) cache.clear();
   }
 
   /** @internal */
-  protected override forgetSubjects(): void {
-    super.forgetSubjects();
-    this.writers.clear();
+  protected override clearHeader(options: EncodeOptions): void {
+    writeFrameHeader(options, undefined);
   }
 
   /** @internal */
-  protected override forgetLatest(subject: string): void {
-    this.writers.forgetLatest(subject);
+  protected async fetchTarget(wanted: Wanted): Promise<Target<MessageBytes>> {
+    const {
+      schema,
+      id,
+      guid,
+      rules,
+      context,
+      name = `schema ${id ?? guid}`,
+    } = await this.fetchWanted(wanted);
+    checkWritable(rules, name);
+    // Readers take an id from a header too, so a registry with no GUIDs serves.
+    const named = (this.usesHeader ? (guid ?? id) : (id ?? guid))!;
+    if (typeof named === 'number') this.noteContext(context);
+    const frame = frameOf(named);
+    const header = this.usesHeader ? frame : undefined;
+    return {
+      schema,
+      id: `${context}${named}`,
+      name,
+      prefix: header ? undefined : frame,
+      hasBareBytes: true,
+      finish(bytes, options) {
+        if (options?.headers) {
+          writeFrameHeader(options, header && copyOf(header));
+        } else if (header) {
+          throw invalidArgument("framing: 'header' needs { headers }, to name the schema in");
+        }
+        return bytes as MessageBytes;
+      },
+    };
   }
 
-  private async fetchTarget(wanted: Wanted): Promise<RegisteredSchema> {
+  /** @internal */
+  protected open(
+    bytes: Uint8Array,
+    options: DecodeOptions | undefined,
+  ): Opened<number | undefined> {
+    if (!isBytes(bytes)) throw notBytes(bytes);
+    const header = options && readFrameHeader(options);
+    const frame = header ?? bytes;
+    const size = frameSize(frame, header !== undefined, options);
+    const cache = frame[0] === ID_MAGIC ? this.idCacheFor(options) : this.byGuid;
+    const writer = cache.get(frame) ?? this.findWriter(cache, frame, { ...options });
+    return { bytes, start: header ? 0 : size, writer };
+  }
+
+  private async fetchWanted(wanted: Wanted): Promise<KnownSchema & { name?: string }> {
+    const { schemas } = this;
+    if ('id' in wanted) return schemas.get(wanted.id, wanted.subject);
     const { subject } = wanted;
-    if (wanted.version !== undefined) {
-      const reply = await this.fetchVersion(subject, wanted.version);
-      const { schema } = await this.versionOf(subject, reply);
-      return { ...reply, schema, name: describeVersion(subject, reply.version) };
+    if ('version' in wanted) {
+      const reply = await schemas.fetchVersion(subject, wanted.version);
+      return {
+        ...(await schemas.ofVersion(subject, reply)),
+        name: describeVersion(subject, reply.version),
+      };
     }
     const { schema } = wanted;
     const reply = await (this.settings.autoRegister
-      ? this.postSchema(subject, schema).catch(adviseOnSubject)
+      ? this.postSchema(subject, schema)
       : this.findSchema(subject, schema));
-    if (reply) return { ...reply, schema, name: `schema ${reply.id}` };
-    const reason = `this schema of ${describeSchema(schema)} is not registered under ${show(subject)}, and autoRegister is off; register it, or write with the registry's own through useLatest or { version }`;
-    throw new AvroError('UNKNOWN_SCHEMA', reason);
+    if (!reply) throw notRegistered(subject, schema);
+    // An id alone does not tell whether the schema has rules. Not every producer may read them.
+    const stored = reply.isWhole ? reply : await schemas.get(reply.id, subject).catch(() => reply);
+    return schemas.remember(subject, { ...reply, rules: stored.rules }, schema);
   }
 
-  private async loadReader(frame: Uint8Array, type: unknown): Promise<MessageReader> {
-    // If the caller reused its bytes during the wait, the schema would be kept under another id.
-    const copy = copyOf(frame, 0, frameSize(frame, false));
-    return this.readers.add(copy, await this.getSchema(checkedIdOf(copy)), type);
+  private idCacheFor(options: DecodeOptions | undefined): FrameCache<Writer> {
+    if (options?.topic === undefined) return this.withNoTopic;
+    const { byTopic } = this;
+    const caches =
+      byTopic.get(options.topic) ??
+      byTopic.set(options.topic, [this.newIdCache(), this.newIdCache()]);
+    return caches[options.key ? 1 : 0];
   }
 
-  private createReader(frame: Uint8Array, type: unknown): MessageReader {
-    const id = checkedIdOf(frame);
-    const schema = this.schemas.peek(id);
-    if (schema) return this.readers.add(frame, schema, type);
-    const reason = `schema ${id} is not loaded; first await registry.preload(subject), or use decode`;
-    throw new AvroError('SCHEMA_NOT_LOADED', reason);
+  private newIdCache(): FrameCache<Writer> {
+    return new FrameCache(this.settings.cacheSize, 1, ID_FRAME_SIZE);
   }
-}
 
-/** A refusal often means that the value was never meant for this subject. */
-function adviseOnSubject(error: AvroError): never {
-  if (error.code !== 'INCOMPATIBLE_CHANGE') throw error;
-  const advice = 'a key needs { key: true }, and several types on one topic need a subjectStrategy';
-  throw withHint(error, `if this is no new version, note that ${advice}`);
-}
-
-function tombstone(options: EncodeOptions | undefined): null {
-  if (options?.headers) writeFrameHeader(options.headers, options.key === true, undefined);
-  return null;
-}
-
-/** The header that names the message's schema, or else the message, which starts with its frame. */
-function frameOf(message: Uint8Array, options: DecodeOptions | undefined): Uint8Array {
-  if (!isBytes(message)) {
-    throw invalidArgument(`expected a message's value or key, as bytes, got ${show(message)}`);
+  /** For a frame that is new to its cache. */
+  private findWriter(
+    cache: FrameCache<Writer>,
+    frame: Uint8Array,
+    { topic, key = false }: DecodeOptions,
+  ): Opened<number | undefined>['writer'] {
+    const id = idOf(frame);
+    const keep = (known: KnownSchema): Writer =>
+      memo(cache, frameOf(id), () => this.writerOf(known));
+    const subject = topic === undefined ? undefined : this.subjects.ifKnown(topic, key);
+    const isSettled =
+      typeof id === 'string' ||
+      typeof subject === 'string' ||
+      (!subject && this.contexts.length === 1);
+    const known = isSettled && this.schemas.peek(id, subject as string | undefined);
+    if (known) return keep(known);
+    const hint = looksForeign(frame) ? lookAlike(frame) : undefined;
+    const fetch = async (): Promise<Writer> => {
+      try {
+        return keep(await this.fetchWriter(id, await subject, key));
+      } catch (error) {
+        throw hint ? withHint(error as AvroError, hint) : error;
+      }
+    };
+    const advice = isSettled
+      ? 'first await registry.preload(subject)'
+      : 'its context is not known, so pass { topic }';
+    return { id, advice, fetch };
   }
-  return (options?.headers && readFrameHeader(options.headers, options.key === true)) ?? message;
-}
 
-function payloadStart(message: Uint8Array, frame: Uint8Array): number {
-  if (frame === message) return frameSize(frame, false);
-  frameSize(frame, true);
-  return 0;
-}
+  private async fetchWriter(
+    id: number | string,
+    subject: string | undefined,
+    key: boolean,
+  ): Promise<KnownSchema> {
+    const { schemas } = this;
+    if (subject === undefined) {
+      if (typeof id === 'string') return schemas.get(id);
+      const sample = await this.subjects.sample(key);
+      if (sample !== undefined) this.noteContext(schemas.contextOf(sample));
+      return this.contexts.length > 1 ? schemas.getInAny(id, this.contexts) : schemas.get(id);
+    }
+    const known = await schemas.get(id, subject);
+    if (!this.settings.useLatest) return known;
+    // Confluent's deserializer would then migrate to the latest version, by rules that only it has.
+    const latest = await unlessUnknown(schemas.fetchVersion(subject, 'latest'));
+    return { ...known, rules: [...known.rules, ...(latest?.rules.filter(migrates) ?? [])] };
+  }
 
-function checkedIdOf(frame: Uint8Array): number | string {
-  const id = schemaIdOf(frame);
-  if (typeof id === 'string' || id >= 0) return id;
-  const reason = `the message names schema ${id}, and no id is negative; check the producer's serializer`;
-  throw new AvroError('INVALID_FRAME', reason);
+  private writerOf({ schema, id, guid, rules }: KnownSchema): Writer {
+    const checked = this.readsStoredValues ? [] : rules;
+    return this.writerSchema({
+      schema,
+      id,
+      guid,
+      hasBareBytes: true,
+      checkReader: (reader) => checkReadable(checked, `schema ${id ?? guid}`, schema, reader),
+    });
+  }
+
+  /** From then on, an id with no topic may belong to this context too. */
+  private noteContext(context: string): void {
+    if (this.contexts.includes(context)) return;
+    this.contexts.push(context);
+    this.withNoTopic.clear();
+  }
 }

@@ -1,9 +1,10 @@
 import { COMPATIBILITY_LEVELS, type CompatibilityLevel } from '../../schema/compatibility.js';
 import { checkChoice, checkKind } from '../../support/arguments.js';
 import { resolveLimits } from '../../support/limits.js';
+import { ALL_CONTEXTS } from '../confluent/contexts.js';
 import type { SchemaBody } from '../confluent/references.js';
-import type { RegistryFetch, SchemaRegistryOptions, SerdeOptions } from '../options.js';
-import { SchemaRegistry } from '../schema-registry.js';
+import type { RegistryFetch, SchemaRegistryOptions, SerdeOptions } from '../confluent/options.js';
+import { SchemaRegistry } from '../confluent/schema-registry.js';
 import { Refusal, Store } from './store.js';
 
 /** The options of an `InMemoryRegistry`. */
@@ -66,9 +67,16 @@ function route(store: Store, method: string, url: URL, body: unknown): unknown {
   const schema = body as SchemaBody;
   switch (`${method} ${root} ${parts.length}`) {
     case 'GET schemas 3':
-      return store.schemaWith(parts[2]);
+      return subject === 'guids'
+        ? store.withGuid(parts[2])
+        : store.withId(Number(parts[2]), url.searchParams.get('subject') ?? '');
+    case 'GET schemas 4':
+      return store.idsOfGuid(parts[2]);
     case 'GET subjects 1':
-      return store.listSubjects(url.searchParams.get('subjectPrefix') ?? '', flag('deleted'));
+      return store.listSubjects(
+        url.searchParams.get('subjectPrefix') ?? ALL_CONTEXTS,
+        flag('deleted'),
+      );
     case 'POST subjects 2':
       return store.lookUp(subject, schema, flag('normalize'));
     case 'DELETE subjects 2':
@@ -81,10 +89,8 @@ function route(store: Store, method: string, url: URL, body: unknown): unknown {
       return store.version(subject, version, flag('deleted'));
     case 'DELETE subjects 4':
       return store.deleteVersion(subject, version, flag('permanent'));
-    case 'POST compatibility 4': {
-      const messages = store.incompatibilities(parts[2], schema, flag('normalize'));
-      return { is_compatible: messages.length === 0, messages };
-    }
+    case 'POST compatibility 4':
+      return store.check(parts[2], schema);
     case 'GET config 1':
     case 'GET config 2':
       return { compatibilityLevel: store.levelOf(subject) };
@@ -93,8 +99,7 @@ function route(store: Store, method: string, url: URL, body: unknown): unknown {
       store.setLevel(subject, (body as { compatibility: CompatibilityLevel }).compatibility);
       return body;
     case 'DELETE config 2':
-      store.resetLevel(subject);
-      return {};
+      return { compatibilityLevel: store.resetLevel(subject) };
     default:
       throw new Refusal(40400, 'no such call');
   }

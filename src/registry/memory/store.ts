@@ -1,10 +1,16 @@
 import { toHex } from '../../binary/bytes.js';
-import { jsonEquals } from '../../json/value.js';
+import { utf8Of } from '../../binary/text.js';
+import { parseJson } from '../../json/parse.js';
+import { printJson } from '../../json/print.js';
+import type { Json } from '../../json/value.js';
 import { formatUuid } from '../../logical/uuid.js';
 import { checkCompatibility, type CompatibilityLevel } from '../../schema/compatibility.js';
 import type { Schema } from '../../schema/model.js';
+import { sha256 } from '../../support/digests.js';
 import { messageOf, show } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
+import { isPlainObject } from '../../support/objects.js';
+import { contextOf, hasPrefix, inContext, withoutContext } from '../confluent/contexts.js';
 import { parseWithReferences, type SchemaBody } from '../confluent/references.js';
 import type { SchemaReference } from '../confluent/replies.js';
 
@@ -18,18 +24,19 @@ export class Refusal extends Error {
   }
 }
 
-interface StoredSchema {
-  readonly id: number;
+/** A schema in the form that it is stored in, from which its GUID follows. */
+interface Content {
   readonly guid: string;
   readonly text: string;
   readonly references: readonly SchemaReference[];
   readonly parsed: Schema;
 }
 
-interface Version {
+interface Version extends Content {
+  /** With its context, unless that is the default one. */
   readonly subject: string;
   readonly version: number;
-  readonly stored: StoredSchema;
+  readonly id: number;
   deleted: boolean;
 }
 
@@ -37,69 +44,92 @@ interface Version {
 export class Store {
   /** Of all subjects, from the oldest. A schema exists for as long as one of these has it. */
   private versions: Version[] = [];
+  /** By subject, or by context. */
   private readonly levels = new Map<string, CompatibilityLevel>();
-  private lastId = 0;
+  private readonly lastIds = new Map<string, number>();
 
   constructor(
-    private globalLevel: CompatibilityLevel,
+    private readonly serverLevel: CompatibilityLevel,
     private readonly limits: Limits,
   ) {}
 
-  register(subject: string, body: SchemaBody, normalize: boolean): object {
-    const existing = this.find(this.versionsOf(subject), body, normalize);
-    if (existing) return describe(existing);
-    const incompatibilities = this.incompatibilities(subject, body, normalize);
-    if (incompatibilities.length > 0) {
-      const level = this.levelOf(subject);
-      throw new Refusal(40901, `not compatible (${level}): ${incompatibilities.join('; ')}`);
+  register(given: string, body: SchemaBody, normalize: boolean): object {
+    const subject = qualified(given);
+    if (/\p{Cc}/u.test(subject) || ['__GLOBAL', '__EMPTY'].includes(withoutContext(subject))) {
+      throw new Refusal(42208, `${show(subject)} is not a valid subject`);
     }
-    const stored = this.find(this.versions, body, normalize)?.stored ?? this.create(body);
+    const content = this.contentOf(subject, body, normalize, false);
+    const existing = matching(this.versionsOf(subject), content);
+    if (existing) return describe(existing);
+    const problems = this.incompatibilities(subject, content.parsed);
+    if (problems.length > 0) {
+      throw new Refusal(40901, `not compatible (${this.levelOf(subject)}): ${problems.join('; ')}`);
+    }
+    const context = contextOf(subject);
+    const twin = this.inContext(context).find(({ guid }) => guid === content.guid);
+    const id = twin?.id ?? (this.lastIds.get(context) ?? 0) + 1;
+    if (!twin) this.lastIds.set(context, id);
     const version = (this.versionsOf(subject, true).at(-1)?.version ?? 0) + 1;
-    const added = { subject, version, stored, deleted: false };
-    this.versions.push(added);
+    const added = { ...content, subject, version, id, deleted: false };
+    // It takes the place of a softly deleted version with the same schema.
+    this.versions = [
+      ...this.versions.filter((old) => old.subject !== subject || old.id !== id),
+      added,
+    ];
     return describe(added);
   }
 
   lookUp(subject: string, body: SchemaBody, normalize: boolean): object {
-    const found = this.find(this.existing(subject, false), body, normalize);
-    if (found) return describe(found);
-    throw new Refusal(40403, 'there is no such schema');
+    return this.inAnyContext(subject, (name) => {
+      const content = this.contentOf(name, body, normalize, true);
+      return matching(this.existing(name, false), content) ?? noSuchSchema();
+    });
   }
 
-  /** Why the subject would not take the schema. */
-  incompatibilities(subject: string, body: SchemaBody, normalize: boolean): string[] {
-    const versions = this.versionsOf(subject);
-    if (this.find(versions, body, normalize)) return [];
-    const olds = versions.map(({ stored }) => stored.parsed);
-    // A real registry does not look at the logical type of a default.
-    const { problems } = checkCompatibility(
-      this.parse(body),
-      olds,
-      this.levelOf(subject),
-      () => undefined,
-    );
-    return problems.map(
-      ({ oldIndex, path, reason, fix }) =>
-        `version ${versions[oldIndex].version}: ${path ? `${path}: ` : ''}${reason} (${fix})`,
-    );
+  check(subject: string, body: SchemaBody): object {
+    let messages: string[];
+    try {
+      messages = this.incompatibilities(
+        subject,
+        this.contentOf(subject, body, false, false).parsed,
+      );
+    } catch (error) {
+      messages = [messageOf(error)];
+    }
+    return { is_compatible: messages.length === 0, messages };
   }
 
-  schemaWith(idOrGuid: string): object {
-    const found = this.versions.find(({ stored }) =>
-      [`${stored.id}`, stored.guid].includes(idOrGuid),
-    );
-    if (found) return describe(found);
-    throw new Refusal(40403, 'there is no such schema');
+  /** A subject with no context is sought in the default one, then in others, and then left out. */
+  withId(id: number, given: string): object {
+    const [subject, all] = [qualified(given), this.versions.filter((one) => one.id === id)];
+    const isOpen = contextOf(subject) === '' || withoutContext(subject) === '';
+    const found =
+      all.find((one) => one.subject === subject) ??
+      all.find((one) => withoutContext(one.subject) === subject) ??
+      all.find((one) => isOpen && contextOf(one.subject) === contextOf(subject));
+    return describe(found ?? noSuchSchema());
+  }
+
+  withGuid(guid: string): object {
+    const { text, references } = this.versions.find((one) => one.guid === guid) ?? noSuchSchema();
+    return { guid, schema: text, references };
+  }
+
+  idsOfGuid(guid: string): object {
+    const all = this.versions.filter((one) => one.guid === guid);
+    return all.map(({ subject, id }) => ({ context: contextOf(subject).slice(1, -1) || '.', id }));
   }
 
   version(subject: string, version: string, deleted: boolean): object {
-    return describe(this.oneVersion(subject, version, deleted));
+    return this.inAnyContext(subject, (name) =>
+      this.oneVersion(name, version, deleted && version !== 'latest'),
+    );
   }
 
   listSubjects(prefix: string, deleted: boolean): string[] {
     const shown = this.versions.filter((version) => deleted || !version.deleted);
     const subjects = new Set(shown.map(({ subject }) => subject));
-    return [...subjects].filter((subject) => subject.startsWith(prefix)).sort();
+    return [...subjects].filter((subject) => hasPrefix(subject, prefix, '')).sort();
   }
 
   listVersions(subject: string, deleted: boolean): number[] {
@@ -107,43 +137,85 @@ export class Store {
   }
 
   deleteSubject(subject: string, permanent: boolean): number[] {
-    const versions = this.existing(subject, permanent);
+    const all = this.existing(subject, true);
+    const versions = permanent ? all : this.versionsOf(subject);
+    if (versions.length === 0) throw new Refusal(40404, 'it is softly deleted already');
     this.delete(versions, permanent, 40405);
-    this.resetLevel(subject);
     return versions.map(({ version }) => version);
   }
 
   deleteVersion(subject: string, version: string, permanent: boolean): number {
-    this.delete([this.oneVersion(subject, version, permanent)], permanent, 40407);
-    return Number(version);
+    const found = this.oneVersion(subject, version, true);
+    if (found.deleted && !permanent) throw new Refusal(40406, 'it is softly deleted already');
+    this.delete([found], permanent, 40407);
+    return found.version;
   }
 
-  levelOf(subject: string | undefined): CompatibilityLevel {
-    return (subject === undefined ? undefined : this.levels.get(subject)) ?? this.globalLevel;
+  /** The global level is that of the default context alone. */
+  levelOf(subject = ''): CompatibilityLevel {
+    return (
+      this.levels.get(qualified(subject)) ?? this.levels.get(contextOf(subject)) ?? this.serverLevel
+    );
   }
 
-  setLevel(subject: string | undefined, level: CompatibilityLevel): void {
-    if (subject === undefined) this.globalLevel = level;
-    else this.levels.set(subject, level);
+  setLevel(subject = '', level: CompatibilityLevel): void {
+    this.levels.set(qualified(subject), level);
   }
 
-  resetLevel(subject: string): void {
-    this.levels.delete(subject);
+  resetLevel(subject: string): CompatibilityLevel {
+    const level = this.levelOf(subject);
+    if (this.levels.delete(qualified(subject))) return level;
+    throw new Refusal(40401, 'the subject has no level of its own');
+  }
+
+  private incompatibilities(subject: string, schema: Schema): string[] {
+    const versions = this.versionsOf(subject);
+    const olds = versions.map(({ parsed }) => parsed);
+    // A real registry does not look at the logical type of a default.
+    const { problems } = checkCompatibility(schema, olds, this.levelOf(subject), () => undefined);
+    return problems.map(
+      ({ oldIndex, path, reason, fix }) =>
+        `version ${versions[oldIndex].version}: ${path ? `${path}: ` : ''}${reason} (${fix})`,
+    );
   }
 
   private delete(versions: readonly Version[], permanent: boolean, notSoftCode: number): void {
+    const user = this.versions.find(
+      ({ deleted, subject, references }) =>
+        !deleted &&
+        references.some((used) => versions.some((gone) => refersTo(subject, used, gone))),
+    );
+    if (user) throw new Refusal(42206, `${show(user.subject)} refers to it; delete that first`);
     if (permanent && versions.some(({ deleted }) => !deleted)) {
       throw new Refusal(notSoftCode, 'delete it without permanent first');
     }
-    const isUser = ({ deleted, stored }: Version): boolean =>
-      !deleted && stored.references.some((used) => versions.some((gone) => isSame(used, gone)));
-    const user = this.versions.find((version) => !versions.includes(version) && isUser(version));
-    if (user) throw new Refusal(42206, `${show(user.subject)} refers to it; delete that first`);
+    for (const version of versions) version.deleted = true;
     if (permanent) this.versions = this.versions.filter((version) => !versions.includes(version));
-    else for (const version of versions) version.deleted = true;
+    const [{ subject }] = versions;
+    if (this.versionsOf(subject, true).length === 0) this.levels.delete(subject);
   }
 
-  private versionsOf(subject: string, deleted = false): Version[] {
+  /** What the default context lacks is sought under the same name in the others. */
+  private inAnyContext(given: string, find: (subject: string) => Version): object {
+    const subject = qualified(given);
+    const others = this.versions.filter((one) => withoutContext(one.subject) === subject);
+    let first: unknown;
+    for (const name of new Set([subject, ...others.map((one) => one.subject)])) {
+      try {
+        return describe(find(name));
+      } catch (error) {
+        first ??= error;
+      }
+    }
+    throw first;
+  }
+
+  private inContext(context: string): Version[] {
+    return this.versions.filter(({ subject }) => contextOf(subject) === context);
+  }
+
+  private versionsOf(given: string, deleted = false): Version[] {
+    const subject = qualified(given);
     return this.versions.filter((one) => one.subject === subject && (deleted || !one.deleted));
   }
 
@@ -161,57 +233,74 @@ export class Store {
   }
 
   /** Without `normalize`, the order of custom attributes makes a difference, as it does in Confluent's. */
-  private find(
-    among: readonly Version[],
-    body: SchemaBody,
+  private contentOf(
+    subject: string,
+    { schema, references = [] }: SchemaBody,
     normalize: boolean,
-  ): Version | undefined {
-    const schema = this.parse(body);
-    const isAlike = (other: Schema): boolean =>
-      normalize
-        ? jsonEquals(other.toJSON(), schema.toJSON())
-        : other.toString() === schema.toString();
-    return among.findLast(
-      ({ stored }) =>
-        jsonEquals(stored.references, body.references ?? []) && isAlike(stored.parsed),
-    );
-  }
-
-  private create(body: SchemaBody): StoredSchema {
-    const id = ++this.lastId;
-    const parsed = this.parse(body);
-    // The fingerprint leaves out defaults and docs, so the id keeps two such schemas apart.
-    const hex = toHex(parsed.fingerprint()) + id.toString(16).padStart(16, '0');
-    return {
-      id,
-      guid: formatUuid(hex),
-      text: body.schema,
-      references: body.references ?? [],
-      parsed,
-    };
-  }
-
-  private parse({ schema, references = [] }: SchemaBody): Schema {
-    const used = new Set<StoredSchema>();
-    const visit = ({ subject, version }: SchemaReference): void => {
-      const { stored } = this.oneVersion(subject, String(version), true);
-      if (!used.has(stored)) stored.references.forEach(visit);
-      used.add(stored);
+    allowsDeleted: boolean,
+  ): Content {
+    const used = new Set<Version>();
+    const visit = (parent: string, reference: SchemaReference, deleted: boolean): void => {
+      const found = this.oneVersion(
+        inContext(contextOf(parent), reference.subject),
+        String(reference.version),
+        deleted,
+      );
+      if (!used.has(found)) for (const inner of found.references) visit(found.subject, inner, true);
+      used.add(found);
     };
     try {
-      references.forEach(visit);
-      const texts = [...used].map(({ text }) => text);
-      return parseWithReferences(schema, texts, this.limits);
+      for (const reference of references) visit(subject, reference, allowsDeleted);
+      const parsed = parseWithReferences(
+        schema,
+        [...used].map(({ text }) => text),
+        this.limits,
+      );
+      const text = normalize ? printJson(sorted(parseJson(schema) as Json)) : schema;
+      const digest = sha256(utf8Of(JSON.stringify([text, references])));
+      return { guid: formatUuid(toHex(digest.subarray(0, 16))), text, references, parsed };
     } catch (error) {
       throw new Refusal(42201, messageOf(error));
     }
   }
 }
 
-function isSame(reference: SchemaReference, { subject, version }: Version): boolean {
-  return reference.subject === subject && reference.version === version;
+/** `:.:name` is the default context's `name`. */
+function qualified(subject: string): string {
+  return contextOf(subject) + withoutContext(subject);
 }
 
-function describe({ subject, version, stored: { id, guid, text, references } }: Version): object {
+/** A schema that stands alone also matches a version that has its types by reference. */
+function matching(versions: readonly Version[], content: Content): Version | undefined {
+  const isInlined = ({ references, parsed }: Version): boolean =>
+    references.length > 0 &&
+    content.references.length === 0 &&
+    String(parsed) === String(content.parsed);
+  return versions.findLast(({ guid }) => guid === content.guid) ?? versions.findLast(isInlined);
+}
+
+function sorted(json: Json): Json {
+  if (Array.isArray(json)) return json.map(sorted);
+  if (!isPlainObject(json)) return json;
+  const keys = Object.keys(json).sort();
+  return Object.fromEntries(keys.map((key) => [key, sorted(json[key])]));
+}
+
+function refersTo(
+  parent: string,
+  reference: SchemaReference,
+  { subject, version }: Version,
+): boolean {
+  return (
+    qualified(inContext(contextOf(parent), reference.subject)) === subject &&
+    reference.version === version
+  );
+}
+
+function noSuchSchema(): never {
+  throw new Refusal(40403, 'there is no such schema');
+}
+
+function describe({ subject, version, id, guid, text, references }: Version): object {
   return { subject, version, id, guid, schema: text, references };
 }

@@ -15,9 +15,9 @@ beforeAll(async () => {
 });
 afterAll(() => Promise.all([server.close(), cluster?.stop()]));
 
-it("the example's two consumers receive each message once, as the newer class", async () => {
-  const preloads = ['--import', 'tsx', '--import', './test/system/kafka/slow-leader.mjs'];
-  const { stdout } = await run(process.execPath, [...preloads, 'examples/kafka.ts'], {
+function runExample(name, preload) {
+  const preloads = ['--import', 'tsx', '--import', `./test/system/kafka/${preload}.mjs`];
+  return run(process.execPath, [...preloads, `examples/${name}.ts`], {
     env: {
       ...process.env,
       TSX_TSCONFIG_PATH: 'examples/tsconfig.json',
@@ -26,6 +26,10 @@ it("the example's two consumers receive each message once, as the newer class", 
     },
     timeout: 110_000,
   });
+}
+
+it("the example's two consumers receive each message once, as the newer class", async () => {
+  const { stdout } = await runExample('kafka', 'slow-leader');
   const lines = stdout
     .trim()
     .split('\n')
@@ -91,3 +95,8 @@ it('header framing and tombstones pass through a broker, and a bad message harms
   expect(received[1].value?.toString('hex')).toBe('0a68656c6c6f');
   expect(await Promise.all(outcomes)).toStrictEqual(['INVALID_FRAME', new Note(), null]);
 });
+
+it("@platformatic/kafka's example sends an instance and a tombstone, and receives both", async () => {
+  const { stdout } = await runExample('platformatic', 'fit-platformatic');
+  expect(stdout).toBe("tea Stock { sku: 'tea', count: 3 }\ntea null\n");
+}, 120_000);

@@ -13,7 +13,16 @@ const models = file(
 
 async function start() {
   // The machine's own settings must not reach a test.
-  for (const name of ['URL', 'USER', 'TOKEN']) vi.stubEnv(`SCHEMA_REGISTRY_${name}`, '');
+  for (const name of [
+    'URL',
+    'USER',
+    'TOKEN',
+    'OAUTH_TOKEN_URL',
+    'OAUTH_CLIENT_ID',
+    'OAUTH_CLIENT_SECRET',
+  ]) {
+    vi.stubEnv(`SCHEMA_REGISTRY_${name}`, '');
+  }
   onTestFinished(() => void vi.unstubAllEnvs());
   const { server, registry } = await serve();
   const run = async (...args) => {

@@ -160,6 +160,7 @@ it('does not take a wrong address for a subject that would accept anything', asy
   expect((await rejection(registry.checkCompatibility('a', User))).code).toBe('REGISTRY_ERROR');
   expect(server.takeLines()).toEqual([
     'POST /wrong/compatibility/subjects/a/versions?verbose=true',
+    'POST /wrong/compatibility/subjects/a/versions/latest?verbose=true',
   ]);
 });
 

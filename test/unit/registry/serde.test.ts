@@ -296,7 +296,7 @@ describe('header framing', () => {
     expect(Object.keys(headers)).toEqual(['__key_schema_id']);
   });
 
-  it.each([undefined, Object.freeze({}), new Map(), []])(
+  it.each([undefined, Object.freeze({}), new Set(), []])(
     'refuses the headers %o',
     async (headers: any) => {
       const registry = new InMemoryRegistry({ framing: 'header' });

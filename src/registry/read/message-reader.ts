@@ -1,15 +1,15 @@
-import { allocate, concatBytes, copyOf } from '../binary/bytes.js';
-import { byteCount } from '../binary/read-errors.js';
-import { putVarint } from '../binary/varint.js';
-import type { Codec } from '../datum/codec.js';
-import type { DatumReader } from '../datum/datum-reader.js';
-import type { Schema } from '../schema/model.js';
-import { AvroError, locate, reworded } from '../support/errors.js';
+import { allocate, concatBytes, copyOf } from '../../binary/bytes.js';
+import { byteCount } from '../../binary/read-errors.js';
+import { putVarint } from '../../binary/varint.js';
+import type { Codec } from '../../datum/codec.js';
+import type { DatumReader } from '../../datum/datum-reader.js';
+import type { Schema } from '../../schema/model.js';
+import { AvroError, locate, reworded } from '../../support/errors.js';
 
 /** Reads the payloads of one writer's schema as the values of one codec. */
 export class MessageReader {
   private readonly reader: DatumReader;
-  private readonly isRawBytes: boolean;
+  private readonly isBareBytes: boolean;
 
   /** `id` names the writer's schema in messages. */
   constructor(
@@ -17,6 +17,7 @@ export class MessageReader {
     writer: Schema,
     private readonly id: number | string,
     private readonly allowsTrailingBytes: boolean,
+    hasBareBytes: boolean,
   ) {
     try {
       this.reader = codec.readerFrom(writer);
@@ -24,21 +25,21 @@ export class MessageReader {
       const failure = locate(error, 'INCOMPATIBLE_SCHEMA');
       throw reworded(failure, (reason) => `${reason} (written with schema ${id})`);
     }
-    this.isRawBytes = writer.type === 'bytes';
+    this.isBareBytes = hasBareBytes && writer.type === 'bytes';
   }
 
   read(bytes: Uint8Array, start: number): unknown {
     try {
-      return this.isRawBytes
-        ? this.readRawBytes(bytes.subarray(start))
+      return this.isBareBytes
+        ? this.readBareBytes(bytes.subarray(start))
         : this.codec.decodeWith(this.reader, bytes, start, this.allowsTrailingBytes);
     } catch (error) {
       throw this.explain(error as AvroError, bytes);
     }
   }
 
-  /** Top-level bytes travel with no length, which the reader of a decimal or a string still needs. */
-  private readRawBytes(payload: Uint8Array): unknown {
+  /** These bytes have no length, which the reader of a decimal or a string still needs. */
+  private readBareBytes(payload: Uint8Array): unknown {
     const { codec } = this;
     if (codec.binding.kind === 'primitive' && codec.schema.type === 'bytes') return copyOf(payload);
     const length = allocate(5);
@@ -57,7 +58,7 @@ export class MessageReader {
 
   private explain(error: AvroError, bytes: Uint8Array): AvroError {
     const { code, path, cause } = error;
-    const offset = this.isRawBytes ? undefined : error.offset;
+    const offset = this.isBareBytes ? undefined : error.offset;
     const reason =
       code === 'TRAILING_BYTES'
         ? `the value is followed by ${byteCount(bytes.length - offset!)}; check that the producer uses this same registry, or set trailingBytes: 'ignore'`

@@ -1,0 +1,2 @@
+export type { DecodedMessage } from '../message-registry.js';
+export { AzureRegistry, type AzureMessage, type AzureRegistryOptions } from './azure-registry.js';

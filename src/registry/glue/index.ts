@@ -1,0 +1,2 @@
+export type { DecodedMessage } from '../message-registry.js';
+export { GlueRegistry, type GlueRegistryOptions } from './glue-registry.js';
