@@ -32,7 +32,7 @@ const COMMANDS: readonly [string, string, () => Promise<CommandModule>][] = [
   ['expand', "replace a schema's references by their definitions", () => import('./commands/expand.js')],
   ['anonymize', "remove a schema's names and docs, keeping its encoding", () => import('./commands/anonymize.js')],
   ['idl', 'print the JSON of an Avro IDL file', () => import('./commands/idl.js')],
-  ['sql', 'export database tables, and print their schemas or DDL', () => import('./commands/sql.js')],
+  ['sql', 'export and import database tables, and print their schemas or DDL', () => import('./commands/sql.js')],
   ['codecs', 'list the compression codecs that can be used here', () => import('./commands/codecs.js')],
 ];
 

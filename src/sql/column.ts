@@ -31,7 +31,13 @@ export type SqlType =
   | { readonly kind: 'decimal'; readonly precision: number; readonly scale: number }
   | { readonly kind: 'enum'; readonly labels: readonly string[]; readonly name?: string }
   | { readonly kind: 'set'; readonly items: SqlType }
-  | { readonly kind: 'array'; readonly items: SqlType; readonly delimiter: string };
+  | {
+      readonly kind: 'array';
+      readonly items: SqlType;
+      readonly delimiter: string;
+      /** The items are of a domain over an array, and so stand in quotes. */
+      readonly quotesItems?: boolean;
+    };
 
 export interface Column {
   readonly name: string;
@@ -40,6 +46,10 @@ export interface Column {
   /** A constant default, as the server's text or a value. */
   readonly default?: unknown;
   readonly comment?: string | undefined;
+  /** The server's name for the type, or for its items, with any sizes: `varchar(5)`. */
+  readonly declared?: string;
+  /** The server works out its values, and takes none. */
+  readonly isGenerated?: boolean;
 }
 
 export interface TableName {
@@ -59,6 +69,22 @@ export interface Relation extends TableName {
   readonly estimate?: number | undefined;
 }
 
+/** A table that the user cannot read, or not whole. */
+export interface LeftOut {
+  readonly dbSchema: string;
+  /** Undefined for tables that the server does not even name to this user. */
+  readonly table: string | undefined;
+  /** Set where only these columns are left out. */
+  readonly columns?: readonly string[];
+  readonly reason: string;
+}
+
+/** What stands between a user and all of a table. */
+export interface Hindrance extends LeftOut {
+  /** Some of it can be read. */
+  readonly isPartial?: boolean;
+}
+
 export const TEXT: SqlType = { kind: 'text' };
 
 export function arrayOf(items: SqlType, dimensions = 1, delimiter = ','): SqlType {
@@ -70,4 +96,11 @@ export function arrayOf(items: SqlType, dimensions = 1, delimiter = ','): SqlTyp
 export function decimalOf(precision: number, scale: number): SqlType {
   if (scale < 0) return { kind: 'decimal', precision: precision - scale, scale: 0 };
   return { kind: 'decimal', precision: Math.max(precision, scale), scale };
+}
+
+/** What lies inside all of a type's arrays, and how many those are. */
+export function itemsOf(type: SqlType): [items: SqlType, dimensions: number] {
+  if (type.kind !== 'array') return [type, 0];
+  const [items, dimensions] = itemsOf(type.items);
+  return [items, dimensions + 1];
 }

@@ -1,7 +1,7 @@
 import { formatMoment } from '../logical/calendar.js';
 import { formatDecimal, parseDecimal } from '../logical/decimal-digits.js';
 import { invalidArgument, listOf, locate, mismatch, show } from '../support/errors.js';
-import { isArray, isPlainObject } from '../support/objects.js';
+import { isArray, isDate, isPlainObject } from '../support/objects.js';
 import { parseDouble, parseFloat32, parseInteger } from './cells/numbers.js';
 import { parseBoolean, parseBytes } from './cells/scalar-writer.js';
 import { dateCount, scanDateTime, timeCount } from './cells/temporal.js';
@@ -65,12 +65,14 @@ export class Conditions {
     [column, ...columns]: readonly Column[],
     [value, ...values]: readonly string[],
     orEqual: boolean,
+    descending: boolean,
   ): string {
+    const [past, from] = descending ? (['lt', 'lte'] as const) : (['gt', 'gte'] as const);
     const compare = (operator: keyof Comparisons): string =>
       this.of(column, { [operator]: value })[0];
-    if (columns.length === 0) return compare(orEqual ? 'gte' : 'gt');
+    if (columns.length === 0) return compare(orEqual ? from : past);
     // In this form, both servers use an index on the first column.
-    return `${compare('gte')} AND (${compare('gt')} OR ${this.after(columns, values, orEqual)})`;
+    return `${compare(from)} AND (${compare(past)} OR ${this.after(columns, values, orEqual, descending)})`;
   }
 
   private comparison({ name, type }: Column, comparison: string, value: unknown): string {
@@ -89,7 +91,9 @@ export class Conditions {
 
   private parameter(type: SqlType, value: unknown): string {
     const { kind } = type;
-    const text = kind === 'float' || kind === 'double' ? textOf(value) : exactTextOf(value);
+    let text = kind === 'float' || kind === 'double' ? textOf(value) : exactTextOf(value);
+    // With no zone to go by, a Date stands for its time in UTC, as it does in `params`.
+    if (kind === 'local-timestamp' && isDate(value)) text = text.slice(0, -1);
     checkTemporal(type, text);
     if (this.dialect === 'postgresql') {
       // bit(1) takes only digits, and boolean takes those too.

@@ -1,14 +1,15 @@
+import { DEFAULT_REFLECTOR } from '../reflect/reflector.js';
 import type { RecordJson } from '../schema/model.js';
 import { checkKeys, checkKind } from '../support/arguments.js';
 import { AvroError, invalidArgument, show } from '../support/errors.js';
 import { getOwn } from '../support/objects.js';
-import type { TableName } from './column.js';
-import { withSession, type Database } from './connect.js';
-import { Scan, type ScanOptions } from './export/scan.js';
+import type { Relation, TableName } from './column.js';
+import { withSession, type Database } from './connect/sessions.js';
+import { Scan } from './export/scan.js';
 import { validName, validNames, validTypeName } from './mapping/field-types.js';
 import type { ColumnOverrides } from './mapping/overrides.js';
 import type { Session } from './session.js';
-import { checkSource, type Source } from './source.js';
+import { checkSource, findRelation, type Source } from './source.js';
 
 /** Which tables are meant, where all are. */
 export interface TablesOptions {
@@ -30,7 +31,12 @@ export async function discoverSchema(
   source: string | Source,
 ): Promise<RecordJson> {
   const checked = checkSource(source);
-  const scan = await withSession(database, undefined, (session) => Scan.open(session, checked, {}));
+  const scan = await withSession(
+    database,
+    {},
+    async (session) =>
+      new Scan(session, await findRelation(session, checked, DEFAULT_REFLECTOR), checked, {}),
+  );
   return scan.schema.toJSON() as RecordJson;
 }
 
@@ -40,8 +46,8 @@ export async function discoverSchemas(
   options: TablesOptions = {},
 ): Promise<RecordJson[]> {
   checkKeys(options, ['dbSchema', 'overrides'], 'discoverSchemas');
-  const scans = await withSession(database, undefined, async (session) =>
-    scanTables(session, await listTables(session, options), options, {}),
+  const scans = await withSession(database, {}, async (session) =>
+    scanTables(session, await listTables(session, options), options),
   );
   return scans.map(({ schema }) => schema.toJSON() as RecordJson);
 }
@@ -59,13 +65,19 @@ export async function listTables(
   );
 }
 
-/** A scan of each table, with records whose full names all differ. */
-export async function scanTables(
-  session: Session,
+export async function describeTable(session: Session, table: TableName): Promise<Relation> {
+  const relation = await session.describeTable(table);
+  if (relation) return relation;
+  throw new AvroError(
+    'DATABASE_ERROR',
+    `the table ${show(table.name)} was dropped just now; try again`,
+  );
+}
+
+export function overridesByTable(
   tables: readonly TableName[],
   { overrides = {} }: TablesOptions,
-  options: ScanOptions,
-): Promise<Scan[]> {
+): (table: TableName) => ColumnOverrides {
   checkKind('an object', { overrides });
   const keysOf = ({ dbSchema, name }: TableName): string[] => [`${dbSchema}.${name}`, name];
   const unknown = Object.keys(overrides).find(
@@ -76,6 +88,21 @@ export async function scanTables(
       `there are overrides for ${show(unknown)}, which is not one of the tables`,
     );
   }
+  return (table) => {
+    const [qualified, plain] = keysOf(table).map(
+      (key) => getOwn(overrides, key) as ColumnOverrides | undefined,
+    );
+    return { ...plain, ...qualified };
+  };
+}
+
+/** A scan of each table, with records whose full names all differ. */
+async function scanTables(
+  session: Session,
+  tables: readonly TableName[],
+  options: TablesOptions,
+): Promise<Scan[]> {
+  const overridesOf = overridesByTable(tables, options);
   const dbSchemas = [...new Set(tables.map(({ dbSchema }) => dbSchema!))];
   const namespaces = validNames(dbSchemas, validName);
   const scans: Scan[] = [];
@@ -86,22 +113,12 @@ export async function scanTables(
       validTypeName,
     );
     for (const [i, table] of own.entries()) {
-      const relation = await session.describeTable(table);
-      if (!relation) {
-        throw new AvroError(
-          'DATABASE_ERROR',
-          `the table ${show(table.name)} was dropped just now; try again`,
-        );
-      }
-      const [qualified, plain] = keysOf(table).map(
-        (key) => getOwn(overrides, key) as ColumnOverrides | undefined,
-      );
       const source = {
         name: names[i],
         namespace: namespaces[index],
-        overrides: { ...plain, ...qualified },
+        overrides: overridesOf(table),
       };
-      scans.push(new Scan(session, relation, source, { ...options, only: true }));
+      scans.push(new Scan(session, await describeTable(session, table), source, {}));
     }
   }
   return scans;

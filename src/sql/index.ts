@@ -1,4 +1,5 @@
-export type { Database } from './connect.js';
+export type { LeftOut } from './column.js';
+export type { Database } from './connect/sessions.js';
 export type { Comparisons, SqlValue, Where } from './criteria.js';
 export { generateDdl, type DdlOptions } from './ddl/generate-ddl.js';
 export { discoverSchema, discoverSchemas, type TablesOptions } from './discover.js';
@@ -21,4 +22,10 @@ export type { ColumnOverride, ColumnOverrides } from './mapping/overrides.js';
 export type { Position } from './export/position.js';
 export { readRows, type ReadRowsOptions, type Rows } from './export/read-rows.js';
 export type { Criteria, Source } from './source.js';
-export type { ExportOptions, ExportProgress } from './export/write-scan.js';
+export type { ExportOptions, ExportProgress } from './export/options.js';
+export {
+  importRows,
+  type ImportOptions,
+  type ImportProgress,
+  type ImportResult,
+} from './import/import-rows.js';

@@ -1,4 +1,4 @@
-import { invalidArgument, show } from '../support/errors.js';
+import { AvroError, invalidArgument, show } from '../support/errors.js';
 import type { Dialect, TableName } from './column.js';
 
 const MYSQL_ESCAPES: Record<string, string> = {
@@ -19,6 +19,18 @@ export function quoteName(name: string, dialect: Dialect | 'redshift'): string {
 export function quoteTable({ dbSchema, name }: TableName, dialect: Dialect | 'redshift'): string {
   const parts = dbSchema === undefined ? [name] : [dbSchema, name];
   return parts.map((part) => quoteName(part, dialect)).join('.');
+}
+
+/** A string literal that no setting of the server can make end early. */
+export function quoteText(text: string, dialect: Dialect | 'redshift'): string {
+  if (text.includes('\0') && dialect !== 'mysql') {
+    throw new AvroError(
+      'INVALID_SCHEMA',
+      `${dialect} cannot hold the character U+0000 in ${show(text)}; take it out`,
+    );
+  }
+  const quoted = `'${text.replaceAll("'", "''").replaceAll('\\', '\\\\').replaceAll('\0', '\\0')}'`;
+  return dialect === 'postgresql' && text.includes('\\') ? `E${quoted}` : quoted;
 }
 
 export function checkName(name: unknown): void {

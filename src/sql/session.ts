@@ -1,10 +1,20 @@
 import { AvroError, invalidArgument, messageOf } from '../support/errors.js';
-import type { Column, Dialect, Relation, TableName, TextRow } from './column.js';
+import type { Column, Dialect, Hindrance, Relation, TableName, TextRow } from './column.js';
 
 /** SQL, and the values of its placeholders. */
 export interface Statement {
   readonly sql: string;
   readonly params: readonly unknown[];
+}
+
+/** What a session is for. By default it reads, from a snapshot of its own. */
+export interface SessionOptions {
+  signal?: AbortSignal | undefined;
+  /** The user's code decides when it closes, so that waiting for it may never end. */
+  isOpenEnded?: boolean;
+  /** From another session's `shareSnapshot`. */
+  snapshot?: string | undefined;
+  writes?: boolean;
 }
 
 /** One connection, inside one transaction, with settings that make the server's text exact. */
@@ -14,11 +24,24 @@ export interface Session {
   readonly database: string | undefined;
   /** Every table of a schema, or else of the database. */
   listTables(dbSchema: string | undefined): Promise<TableName[]>;
+  /** Those of the same tables, and of their kin, that cannot be read whole. */
+  listHindrances(dbSchema: string | undefined): Promise<Hindrance[]>;
   /** With no schema, the server's own search decides. */
   describeTable(table: TableName): Promise<Relation | undefined>;
   describeQuery(statement: Statement): Promise<Column[]>;
-  /** Makes sure that all of these tables are read as they were at one moment. */
-  freeze(tables: readonly TableName[]): Promise<void>;
+  /** Throws unless all statements see the database as it was at one moment. */
+  checkOneSnapshot(): Promise<void>;
+  /**
+   * Runs `lock`, which must touch every table that will be read. If one was emptied or replaced since
+   * the snapshot, which would then not show its rows, it takes a new snapshot and runs `lock` again.
+   */
+  withTablesHeld<T>(lock: () => Promise<T>): Promise<T>;
+  /** What lets other sessions see this one's snapshot, where the server can do that. */
+  shareSnapshot(): Promise<string | undefined>;
+  /** The time so long before the snapshot, with no zone: in UTC, or else on the server's own clock. */
+  timeBefore(millis: number, inUtc: boolean): Promise<string>;
+  /** A test that a column's value is not UTF-8, if that is why `error` came. The session can then go on. */
+  testOfBadText?(error: unknown): Promise<((column: string) => string) | undefined>;
   /** The rows, in batches that are valid until the next is asked for, which is fetched meanwhile. */
   batches(statement: Statement): AsyncGenerator<TextRow[], void>;
   /** Leaves the connection as it was found, or ends it if it is ours. Never fails. */
@@ -48,6 +71,23 @@ export function sizeOf(row: TextRow): number {
 export function databaseError(cause: unknown): AvroError {
   if (cause instanceof AvroError) return cause;
   return new AvroError('DATABASE_ERROR', `the database failed: ${messageOf(cause)}`, { cause });
+}
+
+/** How often a session starts afresh for a table that keeps being replaced. */
+export const MOST_RESTARTS = 3;
+
+/** A clock that is put back shows some times twice. None goes back by more than this. */
+export const LONGEST_CLOCK_CHANGE_SECONDS = 2 * 3600;
+
+export function tableReplaced(name: string): AvroError {
+  const reason = `another transaction has truncated or replaced ${name} since this one began, so its rows cannot be seen; try again in a new transaction`;
+  return new AvroError('DATABASE_ERROR', reason);
+}
+
+export async function allRows(session: Session, statement: Statement): Promise<TextRow[]> {
+  const rows: TextRow[] = [];
+  for await (const batch of session.batches(statement)) rows.push(...batch);
+  return rows;
 }
 
 export function noSnapshot(): AvroError {

@@ -1,7 +1,7 @@
 import type { Reflector } from '../reflect/reflector.js';
 import type { RecordSchema } from '../schema/model.js';
 import { looseName } from '../schema/names.js';
-import { checkKeys, checkKind } from '../support/arguments.js';
+import { checkChoice, checkKeys, checkKind } from '../support/arguments.js';
 import { AvroError, invalidArgument, listOf, show } from '../support/errors.js';
 import { isArray, isPlainObject } from '../support/objects.js';
 import type { Relation, TableName } from './column.js';
@@ -15,10 +15,14 @@ import type { Session, Statement } from './session.js';
 export interface Criteria {
   /** A column that only grows, such as `id` or `updated_at`. */
   cursor?: string;
-  /** Columns that together are unique. Default the primary key. */
+  /** Columns that together are unique, for a cursor, for jobs, or to resume. Default the primary key. */
   key?: readonly string[];
   /** Where the last export ended. */
   after?: Position;
+  /** Keeps a cursor of times this far behind the server's clock: milliseconds, or text such as `'5m'`. */
+  lag?: number | string;
+  /** Has the cursor run downwards, for a backfill. */
+  descending?: boolean;
 }
 
 /** Which rows are meant. Give a `table`, a `query`, or a `type` that is named after its table. */
@@ -41,7 +45,7 @@ type OrderBy = Readonly<Record<string, 'asc' | 'desc'>>;
 // prettier-ignore
 const KEYS = [
   'table', 'dbSchema', 'query', 'params', 'type', 'columns', 'overrides', 'name', 'namespace',
-  'where', 'orderBy', 'limit', 'cursor', 'key', 'after',
+  'where', 'orderBy', 'limit', 'cursor', 'key', 'after', 'lag', 'descending',
 ];
 
 /** A source in full, with whatever can be checked before connecting. */
@@ -83,7 +87,8 @@ export function checkSource(given: string | Source): Source {
     Number.isSafeInteger(limit) && limit >= 0,
     `limit must be a whole number of 0 or more, got ${show(limit)}`,
   );
-  insist(cursor !== undefined || (key ?? after) === undefined, 'key and after need a cursor');
+  insist(cursor !== undefined || after === undefined, 'after needs a cursor');
+  checkCursorOptions(source);
   insist(key === undefined || (isArray(key) && key.length > 0), 'key must be a list of columns');
   insist(
     cursor === undefined || orderBy === undefined,
@@ -91,6 +96,33 @@ export function checkSource(given: string | Source): Source {
   );
   for (const name of [table, dbSchema, cursor]) if (name !== undefined) checkName(name);
   return source;
+}
+
+export function checkCursorOptions({ cursor, lag, descending }: Criteria): void {
+  checkChoice('descending', descending, [true, false]);
+  if (cursor === undefined && (lag !== undefined || descending)) {
+    throw invalidArgument('lag and descending need a cursor');
+  }
+  if (lag !== undefined) lagMillis(lag);
+}
+
+const MILLIS_PER_UNIT: Record<string, number> = {
+  ms: 1,
+  s: 1e3,
+  m: 6e4,
+  min: 6e4,
+  h: 3.6e6,
+  d: 8.64e7,
+};
+/** Further back, MySQL's times end. */
+const LONGEST_LAG = 36_500 * MILLIS_PER_UNIT.d;
+
+export function lagMillis(lag: number | string): number {
+  const [, count, unit] = /^(\d+(?:\.\d+)?) ?(ms|s|min|m|h|d)$/.exec(String(lag)) ?? [];
+  const millis =
+    typeof lag === 'number' ? lag : lag === '0' ? 0 : Number(count) * MILLIS_PER_UNIT[unit];
+  if (millis >= 0 && millis <= LONGEST_LAG) return Math.ceil(millis);
+  throw invalidArgument(`the lag must be a time such as 30s, 5m, 2h or 1d, got ${show(lag)}`);
 }
 
 /** For the options of a call whose source comes earlier. */
@@ -149,7 +181,7 @@ async function guessAt(
 }
 
 /** A dot may be part of a name, so the whole name is tried first. */
-function readingsOf(name: string, dbSchema: string | undefined): TableName[] {
+export function readingsOf(name: string, dbSchema: string | undefined): TableName[] {
   const dots = dbSchema === undefined ? [...name.matchAll(/(?<=.)\.(?=.)/gs)] : [];
   return [
     { dbSchema, name },

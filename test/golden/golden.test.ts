@@ -3,9 +3,8 @@ import { join } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
 import { Avro } from 'avroclass';
 import { readRecords } from 'avroclass/file';
-import { readRows } from 'avroclass/sql';
+import { exportRows } from 'avroclass/sql';
 import { describe, expect, it } from 'vitest';
-import { Checkpoint } from '../../src/sql/export/checkpoint.js';
 import { scratchFolder } from '../support/files.js';
 import { collect, hex } from '../support/helpers.js';
 import { CODECS, Customer, customer, ORDERS, REFLECTORS } from './models.js';
@@ -47,10 +46,10 @@ describe.each(RELEASES)('what release %s wrote', (release) => {
   it('resumes an export from its checkpoint, with a late row that ties', async () => {
     const path = join(scratchFolder(), 'checkpoint.json');
     cpSync(join('test/golden', release, 'checkpoint.json'), path);
-    const { after } = await Checkpoint.open(path, ORDERS.identity);
     const database = new PGlite();
     await database.exec(`${ORDERS.create}, (2, '2024-01-02 00:00:00.000001Z'), (3, '2024-01-03Z')`);
-    const rows = await collect(readRows(database, { ...ORDERS.source, after }));
+    await exportRows(database, ORDERS.source, `${path}.avro`, { checkpoint: path });
+    const rows = await collect(readRecords(`${path}.avro`));
     await database.close();
     expect(rows.map(({ id }) => id)).toEqual([2, 3]);
   });

@@ -77,12 +77,4 @@ export const ORDERS = {
   create: `create table orders (id int primary key, updated_at timestamptz not null);
     insert into orders values (1, '2024-01-01Z'), (5, '2024-01-02 00:00:00.000001Z')`,
   source: { table: 'orders', cursor: 'updated_at' },
-  identity: {
-    dialect: 'postgresql',
-    database: 'postgres',
-    dbSchema: 'public',
-    table: 'orders',
-    where: {},
-    cursor: 'updated_at',
-  },
 };

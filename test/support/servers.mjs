@@ -1,7 +1,7 @@
 // Database servers of our own: a fresh folder, a free port on loopback and a socket in that folder.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { chownSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -11,7 +11,8 @@ import pg from 'pg';
 
 const HOST = '127.0.0.1';
 
-export async function startPostgresql() {
+/** With a `tls` of `makeCertificates`, a server also speaks TLS. */
+export async function startPostgresql({ tls } = {}) {
   const [version] = readdirSync('/usr/lib/postgresql').sort((a, b) => b - a);
   const bin = `/usr/lib/postgresql/${version}/bin`;
   const { folder, options } = prepare();
@@ -31,6 +32,10 @@ export async function startPostgresql() {
   execFileSync(`${bin}/initdb`, setUp, options);
   const port = await freePort();
   const args = ['-D', data, '-h', HOST, '-p', String(port), '-k', folder, '-F'];
+  if (tls) {
+    const [cert, key] = ownCopies(tls, folder, options);
+    args.push('-c', 'ssl=on', '-c', `ssl_cert_file=${cert}`, '-c', `ssl_key_file=${key}`);
+  }
   const url = `postgres://tester@${HOST}:${port}/postgres`;
   const stop = await serve(spawn(`${bin}/postgres`, args, options), 'SIGINT', folder, async () => {
     const client = new pg.Client(url);
@@ -40,7 +45,7 @@ export async function startPostgresql() {
   return { url, stop };
 }
 
-export async function startMariadb() {
+export async function startMariadb({ tls } = {}) {
   const { folder, options } = prepare();
   const common = [
     '--no-defaults',
@@ -63,6 +68,10 @@ export async function startMariadb() {
     '--character-set-server=utf8mb4',
     '--innodb-flush-log-at-trx-commit=0',
   ];
+  if (tls) {
+    const [cert, key] = ownCopies(tls, folder, options);
+    args.push(`--ssl-cert=${cert}`, `--ssl-key=${key}`);
+  }
   const url = `mysql://root@${HOST}:${port}/mysql`;
   const stop = await serve(
     spawn('/usr/sbin/mariadbd', args, options),
@@ -71,6 +80,28 @@ export async function startMariadb() {
     async () => (await mysql.createConnection(url)).end(),
   );
   return { url, stop };
+}
+
+/** A certificate for 127.0.0.1 alone that signs itself, and another that has nothing to do with it. */
+export function makeCertificates(folder) {
+  const make = (name) => {
+    const [cert, key] = ['crt', 'key'].map((extension) => join(folder, `${name}.${extension}`));
+    const request = `req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=${name}.invalid -addext subjectAltName=IP:${HOST}`;
+    execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], {
+      stdio: 'ignore',
+    });
+    return { cert, key };
+  };
+  return { ...make('server'), stranger: make('stranger').cert };
+}
+
+function ownCopies({ cert, key }, folder, { uid, gid }) {
+  return [cert, key].map((path, i) => {
+    const copy = join(folder, `${i}.pem`);
+    writeFileSync(copy, readFileSync(path), { mode: 0o600 });
+    if (uid !== undefined) chownSync(copy, uid, gid);
+    return copy;
+  });
 }
 
 export async function freePort() {

@@ -1,15 +1,17 @@
 import { Option, type Command } from 'commander';
 import type { SchemaJson } from '../../schema/model.js';
-import { DDL_DIALECTS, generateDdl, type DdlOptions } from '../../sql/ddl/generate-ddl.js';
+import { generateDdl, type DdlOptions } from '../../sql/ddl/generate-ddl.js';
 import { discoverSchema, discoverSchemas } from '../../sql/discover.js';
 import { addExamples, parseList } from '../flags.js';
 import { print, type Io } from '../io.js';
 import { addSchemaArgument, givenSchema, type SchemaFlags } from '../schemas/load.js';
 import { addCompactFlag, printSchemaJson, type CompactFlags } from '../schemas/print.js';
 import { defineExport } from '../sql/export.js';
+import { defineImport } from '../sql/import.js';
 import {
   addSourceFlags,
   advising,
+  dialectOption,
   parsePair,
   sourceOf,
   tablesOf,
@@ -26,6 +28,7 @@ export function define(command: Command, io: Io): void {
     command.command(name).description(summary);
   defineSchema(add('schema', 'print the schema of a table, a query or all tables'), io);
   defineExport(add('export', 'write a table, a query or all tables to Avro or CSV'), io);
+  defineImport(add('import', 'load container files into a table'), io);
   defineDdl(add('ddl', 'print CREATE TABLE for a schema'), io);
   addExamples(command, [
     'sql export --url postgres://localhost/shop --table users -o users.avro',
@@ -55,15 +58,9 @@ interface Flags extends DdlOptions, SchemaFlags {
   encode?: Record<string, string>;
 }
 
-/** What `--url` calls the same servers. */
-const URL_SCHEMES = new Map([
-  ['postgres', 'postgresql'],
-  ['mariadb', 'mysql'],
-]);
-
 export function defineDdl(command: Command, io: Io): void {
   command
-    .addOption(dialectOption())
+    .addOption(dialectOption('-d, --dialect <name>', 'the server').makeOptionMandatory())
     .option('-t, --table <name>', "the table's name (default: the record's)")
     .option('--db-schema <name>', "the table's schema, or in MySQL its database")
     .option('--if-not-exists', 'do nothing if the table is there')
@@ -102,12 +99,4 @@ export function defineDdl(command: Command, io: Io): void {
     'sql ddl user.avsc --dialect postgresql --table users --primary-key id',
     'sql ddl events.avro --dialect redshift --sort-key at --dist-key user_id',
   ]);
-}
-
-function dialectOption(): Option {
-  const option = new Option('-d, --dialect <name>', 'the server').choices(DDL_DIALECTS);
-  const choose = option.parseArg!.bind(option);
-  return option
-    .argParser((name) => choose(URL_SCHEMES.get(name) ?? name, ''))
-    .makeOptionMandatory();
 }

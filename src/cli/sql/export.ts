@@ -1,31 +1,54 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { CsvPrintOptions } from '../../formats/print.js';
-import { withSession } from '../../sql/connect.js';
 import type { Comparisons, Where } from '../../sql/criteria.js';
-import { Checkpoint } from '../../sql/export/checkpoint.js';
 import { exportDatabase, exportRows } from '../../sql/export/export.js';
-import { Scan } from '../../sql/export/scan.js';
-import { exportFormatOf, writeScan, type ExportOptions } from '../../sql/export/write-scan.js';
-import { checkSource, queryOf, type Source } from '../../sql/source.js';
-import { invalidArgument, plural } from '../../support/errors.js';
+import { exportFormatOf, type ExportOptions } from '../../sql/export/options.js';
+import { checkSource, type Source } from '../../sql/source.js';
+import { invalidArgument } from '../../support/errors.js';
 import { getOwn } from '../../support/objects.js';
 import { addWriteFlags, type WriteFlags } from '../containers/write.js';
-import { addCsvOutputFlags, addExamples, parseCount, parseList } from '../flags.js';
+import {
+  addCsvOutputFlags,
+  addExamples,
+  collect,
+  parseCount,
+  parseList,
+  parseSize,
+} from '../flags.js';
 import { checkBinaryOutput, note, print, type Io } from '../io.js';
 import { checkOutput, protectInput } from '../overwrite-guard.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
 import { addSchemaFlags, optionalSchema, SCHEMA_HELP, type SchemaFlags } from '../schemas/load.js';
-import { addSourceFlags, advising, sourceOf, tablesOf, type SourceFlags } from './source-flags.js';
+import {
+  addSourceFlags,
+  advising,
+  dialectOption,
+  interruptibly,
+  sourceOf,
+  tablesOf,
+  type SourceFlags,
+} from './source-flags.js';
 
-interface Flags extends SourceFlags, SchemaFlags, WriteFlags, ProgressFlags, CsvPrintOptions {
+interface Flags
+  extends
+    SourceFlags,
+    SchemaFlags,
+    WriteFlags,
+    ProgressFlags,
+    CsvPrintOptions,
+    Pick<
+      ExportOptions,
+      'format' | 'csvDialect' | 'invalidAsNull' | 'split' | 'manifestPrefix' | 'jobs' | 'checkpoint'
+    > {
   schema?: string;
   where?: Where;
   orderBy?: string[];
   limit?: number;
   cursor?: string;
   key?: string[];
-  checkpoint?: string;
-  format?: 'avro' | 'csv';
+  lag?: string;
+  descending?: boolean;
+  exclude?: string[];
 }
 
 export function defineExport(command: Command, io: Io): void {
@@ -46,9 +69,30 @@ export function defineExport(command: Command, io: Io): void {
   );
   addForOne('--order-by <names>', 'such as "score desc,id"', parseList);
   addForOne('-n, --limit <n>', 'at most this many rows', parseCount);
-  addForOne('--cursor <column>', 'export only the rows that are new by this column');
-  addForOne('--key <names>', 'unique columns, for a cursor (default: the primary key)', parseList);
-  addForOne('--checkpoint <file>', 'where the cursor is kept between runs');
+  addForOne(
+    '--key <names>',
+    'unique columns, for a cursor or jobs (default: the primary key)',
+    parseList,
+  );
+  command
+    .option(
+      '--exclude <pattern>',
+      'with --all, tables to pass over: "tmp_*"; may be repeated',
+      collect,
+    )
+    .option('--cursor <column>', 'export only the rows that are new by this column')
+    .option('--checkpoint <file>', 'where the cursor is kept between runs, or --split resumes from')
+    .option('--lag <time>', "keep the cursor this far behind the server's clock: 5m")
+    .option('--descending', 'run the cursor downwards, for a backfill')
+    .option(
+      '--split <size>',
+      'write parts of this size, and a manifest, into a folder: 256M',
+      parseSize,
+    )
+    .option('--manifest-prefix <url>', 'where the parts will be: s3://bucket/orders/')
+    .option('-j, --jobs <n>', 'read with this many connections', parseCount)
+    .option('--invalid-as-null', 'write null for zero dates, infinite dates and NaN decimals')
+    .addOption(dialectOption('--csv-dialect <name>', "write CSV for this server's own loader"));
   addWriteFlags(command);
   command
     .addOption(
@@ -66,53 +110,70 @@ export function defineExport(command: Command, io: Io): void {
     'sql export --url mysql://localhost/shop --all -o shop/',
     'sql export --query "select id, total from orders where total > 100" -o large.csv',
     'sql export --table orders --cursor updated_at --checkpoint orders.json -o orders.avro',
+    'sql export --table events --split 256M --jobs 4 --checkpoint events.json -o events/',
   ]);
 }
 
 async function run(flags: Flags, io: Io): Promise<void> {
-  const { output, codec, level, blockSize, meta, delimiter, checkpoint } = flags;
-  if ((flags.cursor === undefined) !== (checkpoint === undefined)) {
-    throw invalidArgument('--cursor and --checkpoint go together');
-  }
-  if (output === '-' && (flags.all || checkpoint !== undefined)) {
+  const { output, codec, level, blockSize, meta, delimiter, checkpoint, split } = flags;
+  const { cursor, lag, descending, exclude, csvDialect, invalidAsNull, manifestPrefix, jobs } =
+    flags;
+  if (
+    cursor === undefined
+      ? checkpoint !== undefined && split === undefined
+      : checkpoint === undefined
+  ) {
     throw invalidArgument(
-      `give -o ${flags.all ? 'a folder, with --all' : 'a file, with --checkpoint'}`,
+      '--cursor and --checkpoint go together, though --split can have a checkpoint alone',
     );
   }
+  const needsFolder = flags.all ? '--all' : split !== undefined && '--split';
+  if (output === '-' && (needsFolder || checkpoint !== undefined)) {
+    throw invalidArgument(
+      `give -o ${needsFolder ? `a folder, with ${needsFolder}` : 'a file, with --checkpoint'}`,
+    );
+  }
+  if (exclude && !flags.all) throw invalidArgument('--exclude goes with --all');
   if (flags.encoding !== undefined && flags.schema === undefined) {
     throw invalidArgument('--encoding is for the file of --schema; CSV is written as UTF-8');
   }
-  const format = exportFormatOf(flags.all ? undefined : output, flags);
+  const format = exportFormatOf(needsFolder ? undefined : output, flags);
   if (output === '-' && format === 'avro') checkBinaryOutput(io, 'redirect it, or give -o a file');
   const source = flags.all ? undefined : await fullSource(flags, io);
   if (checkpoint !== undefined) protectInput(checkpoint, io);
   checkOutput(output, io);
-  const interruption = new AbortController();
   const label = flags.table ?? output;
   const progress = flags.progress && !(output === '-' && io.stdout.isTTY);
-  const work = withProgress(label, { progress }, io, async (report) => {
-    const options: ExportOptions = {
-      ...{ format, codec, level, blockSize, delimiter, metadata: meta && new Map(meta) },
-      formulaGuard: flags.formulaGuard ? undefined : false,
-      signal: interruption.signal,
-      onProgress: ({ count, estimate }) =>
-        report({ records: count, position: count, size: estimate }),
-    };
-    const target = output === '-' ? (chunk: Uint8Array) => print(io, chunk) : output;
-    if (!source) await exportDatabase(flags.url, output, { ...options, ...tablesOf(flags) });
-    else if (checkpoint === undefined) await exportRows(flags.url, source, target, options);
-    else await exportIncrement(flags, source, options, io);
-  });
-  const stopListening = io.onInterrupt?.(async () => {
-    interruption.abort();
-    // A pipe that is full may never take the rest.
-    if (output !== '-') await Promise.allSettled([work]);
-  });
-  await work.finally(stopListening);
+  const work = (signal: AbortSignal): Promise<void> =>
+    withProgress(label, { progress }, io, async (report) => {
+      const options: ExportOptions = {
+        ...{ format, codec, level, blockSize, delimiter, metadata: meta && new Map(meta) },
+        ...{ csvDialect, invalidAsNull, split, manifestPrefix, jobs, checkpoint, signal },
+        formulaGuard: flags.formulaGuard ? undefined : false,
+        onWarning: (message) => note(io, message),
+        onProgress: ({ count, estimate }) =>
+          report({ records: count, position: count, size: estimate }),
+      };
+      const target = output === '-' ? (chunk: Uint8Array) => print(io, chunk) : output;
+      if (source) {
+        await exportRows(flags.url, source, target, options);
+      } else {
+        await exportDatabase(flags.url, output, {
+          ...options,
+          ...tablesOf(flags),
+          cursor,
+          lag,
+          descending,
+          exclude,
+        });
+      }
+    });
+  // A pipe that is full may never take the rest.
+  await interruptibly(io, output !== '-', work);
 }
 
 async function fullSource(flags: Flags, io: Io): Promise<Source> {
-  const { schema, where, limit, cursor, key } = flags;
+  const { schema, where, limit, cursor, key, lag, descending } = flags;
   if ((flags.table ?? flags.query ?? schema) === undefined) {
     throw invalidArgument('give --table, --query or --all');
   }
@@ -121,33 +182,16 @@ async function fullSource(flags: Flags, io: Io): Promise<Source> {
     return { [name]: direction.toLowerCase() as 'asc' | 'desc' };
   });
   const type = await optionalSchema(schema, flags, io);
-  return checkSource({ ...sourceOf(flags), type, where, orderBy, limit, cursor, key });
-}
-
-function exportIncrement(
-  flags: Flags,
-  source: Source,
-  options: ExportOptions,
-  io: Io,
-): Promise<void> {
-  return withSession(flags.url, options.signal, async (session) => {
-    const { relation } = await Scan.open(session, source, options);
-    const query = queryOf(source);
-    const checkpoint = await Checkpoint.open(flags.checkpoint!, {
-      dialect: session.dialect,
-      database: session.database ?? null,
-      ...(query
-        ? { query: query.sql, params: query.params }
-        : { dbSchema: relation.dbSchema, table: relation.name }),
-      where: source.where ?? {},
-      cursor: source.cursor,
-    });
-    const scan = new Scan(session, relation, { ...source, after: checkpoint.after }, options);
-    const wasExtended = await checkpoint.advance(flags.output, async (path, append) => {
-      await writeScan(scan, path, { ...options, append });
-      return { count: scan.count, after: scan.criteria.after };
-    });
-    if (wasExtended) note(io, `added ${plural(scan.count, 'row')} to those in ${flags.output}`);
+  return checkSource({
+    ...sourceOf(flags),
+    type,
+    where,
+    orderBy,
+    limit,
+    cursor,
+    key,
+    lag,
+    descending,
   });
 }
 

@@ -1,9 +1,12 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { DDL_DIALECTS } from '../../sql/ddl/column-types.js';
 import type { TablesOptions } from '../../sql/discover.js';
 import type { Source } from '../../sql/source.js';
 import { AvroError, invalidArgument } from '../../support/errors.js';
 import { getOwn, setOwn } from '../../support/objects.js';
+import { kebabCase } from '../failure.js';
 import { collect, parseList } from '../flags.js';
+import type { Io } from '../io.js';
 
 /** The flags that say which columns of which tables are meant. */
 export interface SourceFlags {
@@ -19,10 +22,14 @@ export interface SourceFlags {
   namespace?: string;
 }
 
+export function addUrlFlag(command: Command): void {
+  command.option('--url <url>', 'postgres://… or mysql://…; without it, the PG* variables');
+}
+
 export function addSourceFlags(command: Command): void {
   const all = new Option('--all', 'every table of the database, or of --db-schema');
+  addUrlFlag(command);
   command
-    .option('--url <url>', 'postgres://… or mysql://…; without it, the PG* variables')
     .option('-t, --table <name>', 'a table or view, as name or schema.name')
     .addOption(
       new Option('-q, --query <sql>', 'a query, in place of a table').conflicts([
@@ -82,16 +89,43 @@ export async function advising<T>({ all }: SourceFlags, work: () => Promise<T>):
     const flag = (name: string, quoted: string, rest: string, prefix = ''): string =>
       `--${name} ${shellWord(prefix + (JSON.parse(quoted) as string) + rest)}`;
     const reason = error.reason
-      .replace(/overrides: \{ (".*"): '([\w-]+)' \}$/, (_, column: string, type: string) =>
+      .replace(/overrides: \{ (".*"): '([\w(),[\] -]+)' \}$/, (_, column: string, type: string) =>
         flag('type', column, `=${type}`, all ? 'TABLE.' : ''),
       )
       .replace(/use overrides: \{ ".*": \{ nullable: true \} \}$/, 'give the field a null branch')
       .replace(/where: \{ (".*"): \{ ne: null \} \}$/, (_, column: string) =>
         flag('where', column, ' is not null'),
       )
-      .replace(/the key option$/, '--key');
+      .replace(/the (key|create|primaryKey) option$/, (_, name: string) => `--${kebabCase(name)}`);
     throw new AvroError(error.code, reason, error);
   }
+}
+
+/** Has a signal to the process abort `work`, and if it `waits`, lets that clean up first. */
+export async function interruptibly<T>(
+  io: Io,
+  waits: boolean,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const interruption = new AbortController();
+  const working = work(interruption.signal);
+  const stopListening = io.onInterrupt?.(async () => {
+    interruption.abort();
+    if (waits) await Promise.allSettled([working]);
+  });
+  return working.finally(stopListening);
+}
+
+/** What `--url` calls the same servers. */
+const URL_SCHEMES = new Map([
+  ['postgres', 'postgresql'],
+  ['mariadb', 'mysql'],
+]);
+
+export function dialectOption(flags: string, help: string): Option {
+  const option = new Option(flags, help).choices(DDL_DIALECTS);
+  const choose = option.parseArg!.bind(option);
+  return option.argParser((name) => choose(URL_SCHEMES.get(name) ?? name, ''));
 }
 
 export function parsePair(

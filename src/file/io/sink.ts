@@ -70,6 +70,18 @@ export async function createPathSink(
   });
 }
 
+/** Puts a small file in place, whole or not at all. */
+export async function replaceFile(path: string, bytes: Uint8Array): Promise<void> {
+  const sink = await createPathSink(path, true);
+  try {
+    await sink.write(bytes);
+    await sink.close();
+  } catch (error) {
+    await sink.abort();
+    throw error;
+  }
+}
+
 /** Some file systems have no links, and there the rename must do. */
 function rethrowIfTaken(error: unknown): void {
   if (!hasSystemCode(error, 'EEXIST')) return;
@@ -153,7 +165,7 @@ function folderOf(path: string): string {
   return path.replace(/[^/\\]*$/, '');
 }
 
-async function pathOf(fs: FileSystem, target: string | URL): Promise<string> {
+export async function pathOf(fs: FileSystem, target: string | URL): Promise<string> {
   if (typeof target === 'string') return target;
   const name = decodeURIComponent(target.pathname.split('/').at(-1)!);
   return `${await fs.realpath(new URL('.', target))}/${name}`;

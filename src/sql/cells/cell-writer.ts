@@ -4,6 +4,7 @@ import type { BinaryEncoder } from '../../binary/encoder.js';
 import { parseDataJson, writeJson } from '../../datum/json/from-json.js';
 import { printJson } from '../../json/print.js';
 import type { Json } from '../../json/value.js';
+import { builtInLogicalType } from '../../logical/built-in.js';
 import type { ArraySchema, Schema, UnionSchema } from '../../schema/model.js';
 import { describeSchema } from '../../schema/names.js';
 import { mismatch } from '../../support/errors.js';
@@ -17,6 +18,14 @@ import { exactTextOf, parseArrayText, textOf } from './text.js';
 export type CellWriter = (output: BinaryEncoder, cell: unknown) => void;
 
 const JSON_INPUT = { format: 'plain', maxDepth: DEFAULT_LIMITS.depth } as const;
+
+/** Infinities, NaN, and MySQL's dates with a month or day of zero. */
+const SPECIAL_VALUE = /^(?:-?infinity$|NaN$|\d{4}-(?:00|\d\d-00))/i;
+
+function lacksSpecialValues(schema: Schema): boolean {
+  const family = builtInLogicalType(schema)?.family ?? '';
+  return isIntervalSchema(schema) || /date|timestamp|decimal|duration/.test(family);
+}
 
 export function cellWriter(schema: Schema, origin: CellOrigin): CellWriter {
   if (schema.type === 'union') return unionWriter(schema, origin);
@@ -37,8 +46,13 @@ function unionWriter(schema: UnionSchema, origin: CellOrigin): CellWriter {
     const writeValue = valueWriter(branches[1 - nullIndex], origin, writeText);
     // The indexes 0 and 1, as Avro encodes them.
     const [nullByte, valueByte] = nullIndex === 0 ? [0, 2] : [2, 0];
+    const onInvalid = lacksSpecialValues(branches[1 - nullIndex]) ? origin.onInvalid : undefined;
     return (output, cell) => {
       if (cell === null || cell === undefined) return output.writeByte(nullByte);
+      if (onInvalid && SPECIAL_VALUE.test(cell as string)) {
+        onInvalid();
+        return output.writeByte(nullByte);
+      }
       output.writeByte(valueByte);
       if (typeof cell === 'string') writeText(output, cell);
       else writeValue(output, cell);

@@ -25,6 +25,8 @@ export interface CellOrigin {
   readonly type: SqlType;
   /** The user chose this column's Avro type, and so accepts how its values are then understood. */
   readonly isOverridden?: boolean;
+  /** If given, a zero date, an infinity or a NaN that Avro cannot hold is written as null, and this is told. */
+  readonly onInvalid?: (() => void) | undefined;
 }
 
 const BOOLEANS = new Map([

@@ -4,25 +4,13 @@ import { BinaryDecoder } from '../../binary/decoder.js';
 import { absentBytes } from '../../datum/defaults.js';
 import { jsonPrinter } from '../../datum/json/to-json.js';
 import type { FieldSchema } from '../../schema/model.js';
-import { AvroError, show } from '../../support/errors.js';
 import { DEFAULT_LIMITS } from '../../support/limits.js';
 import { isArray, isDate, isPlainObject } from '../../support/objects.js';
 import { arrayTextOf, textOf } from '../cells/text.js';
 import type { Dialect } from '../column.js';
+import { quoteText } from '../quote.js';
 
 type LiteralDialect = Dialect | 'redshift';
-
-/** A string literal that no setting of the server can make end early. */
-export function quoteText(text: string, dialect: LiteralDialect): string {
-  if (text.includes('\0') && dialect !== 'mysql') {
-    throw new AvroError(
-      'INVALID_SCHEMA',
-      `${dialect} cannot hold the character U+0000 in ${show(text)}; take it out`,
-    );
-  }
-  const quoted = `'${text.replaceAll("'", "''").replaceAll('\\', '\\\\').replaceAll('\0', '\\0')}'`;
-  return dialect === 'postgresql' && text.includes('\\') ? `E${quoted}` : quoted;
-}
 
 /** A field's default as SQL for a column of this type, unless it is null or the column cannot hold it. */
 export function defaultSql(

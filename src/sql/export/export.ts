@@ -1,16 +1,38 @@
 import { watchErrors } from '../../file/io/attach.js';
 import { attempt, isPath, loadFileSystem } from '../../file/io/node-files.js';
-import { syncFolderOf, type FileTarget } from '../../file/io/sink.js';
+import { pathOf, statIfAny, type FileTarget } from '../../file/io/sink.js';
 import type { RecordJson } from '../../schema/model.js';
-import { UniqueNames } from '../../schema/names.js';
 import { untilAborted } from '../../support/abort.js';
 import { checkKind } from '../../support/arguments.js';
 import { invalidArgument, show } from '../../support/errors.js';
-import { withSession, type Database } from '../connect.js';
-import { listTables, scanTables, type TablesOptions } from '../discover.js';
-import { checkHasNoSourceKeys, checkSource, type Criteria, type Source } from '../source.js';
+import { isArray, isPlainObject } from '../../support/objects.js';
+import { textOf } from '../cells/text.js';
+import type { LeftOut } from '../column.js';
+import { withSession, type Database } from '../connect/sessions.js';
+import type { Session } from '../session.js';
+import {
+  checkCursorOptions,
+  checkHasNoSourceKeys,
+  checkSource,
+  queryOf,
+  type Criteria,
+  type Source,
+} from '../source.js';
+import { SOLE, type Progress } from './checkpoint-format.js';
+import { Checkpoint } from './checkpoint.js';
+import { Jobs } from './jobs.js';
+import { checkExportOptions, exportFormatOf, type ExportOptions } from './options.js';
+import { aborting } from './output.js';
 import { Scan } from './scan.js';
-import { exportFormatOf, writeScan, type ExportOptions } from './write-scan.js';
+import { SplitExport } from './split-export.js';
+import {
+  fileExport,
+  passesOf,
+  SharedFile,
+  type ExportContext,
+  type TableExport,
+} from './table-export.js';
+import { checkDistinct, fileStemOf, scanDatabase, type DatabaseSource } from './tables.js';
 
 /** What `exportRows` did. */
 export interface ExportResult {
@@ -18,19 +40,31 @@ export interface ExportResult {
   readonly schema: RecordJson;
   /** With a `cursor`: spread these into the next export's source, to get only the rows after. */
   readonly criteria: Criteria;
+  /** With `invalidAsNull`, how many values became null. */
+  readonly invalidCount?: number;
 }
 
 /** The options of `exportDatabase`. */
 export interface ExportDatabaseOptions
-  extends TablesOptions, Omit<ExportOptions, 'append' | 'keepOpen' | 'atomic'> {}
+  extends DatabaseSource, Omit<ExportOptions, 'append' | 'keepOpen' | 'atomic'> {}
 
-/** One of the files that `exportDatabase` wrote. */
+/** One of the files that `exportDatabase` wrote, or with `split` one of the folders. */
 export interface ExportedTable {
   readonly dbSchema: string;
   readonly table: string;
   readonly path: string;
   readonly count: number;
   readonly schema: RecordJson;
+  /** With `invalidAsNull`, how many values became null. */
+  readonly invalidCount?: number;
+}
+
+/** A scan, its name in the checkpoint, and where it is written. */
+interface Destination {
+  readonly scan: Scan;
+  readonly name: string;
+  readonly path: string;
+  readonly manifestPrefix: string;
 }
 
 /**
@@ -44,86 +78,230 @@ export async function exportRows(
   database: Database,
   source: string | Source,
   target: FileTarget,
-  options: ExportOptions = {},
+  given: ExportOptions = {},
 ): Promise<ExportResult> {
   // Only watched for now: if the query fails, the stream is still its owner's to answer on.
   watchErrors(target);
   const checked = checkSource(source);
-  checkHasNoSourceKeys(options);
-  return withSession(database, options.signal, async (session) => {
-    const scan = await Scan.open(session, checked, options);
-    await writeScan(scan, target, options);
-    return {
-      count: scan.count,
-      schema: scan.schema.toJSON() as RecordJson,
-      criteria: scan.criteria,
-    };
+  checkHasNoSourceKeys(given);
+  checkExportOptions(given);
+  const { split, checkpoint, signal, onWarning } = given;
+  checkCheckpointUse(checked, given);
+  const isStaged = (split ?? checkpoint) !== undefined;
+  if (isStaged && !isPath(target)) {
+    throw invalidArgument(`split and checkpoint need a path, got ${show(target)}`);
+  }
+  const options = { ...given, format: exportFormatOf(split ? undefined : target, given) };
+  return withSession(database, { signal }, async (session) => {
+    const scan = await Scan.open(session, checked, {
+      ...options,
+      resumes: checkpoint !== undefined,
+    });
+    const jobs = new Jobs(database, session, options);
+    if (jobs.count > 1 && scan.whyUndivided) {
+      onWarning?.(`${scan.name} is read by one job, since ${scan.whyUndivided}`);
+    }
+    if (isStaged) {
+      const path = await pathOf(await loadFileSystem(), target as string | URL);
+      const own = await Checkpoint.open(checkpoint, identityOf(session, scan));
+      const destination = { scan, name: SOLE, path, manifestPrefix: prefixOf(options) };
+      await writeTogether([destination], jobs, {
+        session,
+        checkpoint: own,
+        options,
+        ranges: jobs.count,
+      });
+    } else {
+      const passes = await untilAborted(
+        passesOf(scan, checked, { session, ranges: jobs.count }),
+        signal,
+      );
+      const file = SharedFile.to(target, scan, passes, options);
+      await aborting(file, () => jobs.run(file.tasks, [scan]));
+    }
+    return { ...summaryOf(scan, options), criteria: scan.criteria };
   });
 }
 
-/** Exports every table, from one snapshot, to a file in a folder. The files appear once all are complete. */
+/**
+ * Exports every table, from one snapshot, to a file in a folder. The files appear once all are
+ * complete. The result's `leftOut` names what could not be read.
+ */
 export async function exportDatabase(
   database: Database,
   folder: string | URL,
-  options: ExportDatabaseOptions = {},
-): Promise<ExportedTable[]> {
-  checkKind('an object', { options });
-  const { dbSchema, overrides, ...exportOptions } = options;
-  if (!isPath(folder) || 'append' in options) {
+  given: ExportDatabaseOptions = {},
+): Promise<ExportedTable[] & { readonly leftOut?: readonly LeftOut[] }> {
+  checkKind('an object', { options: given });
+  const { dbSchema, overrides, exclude, cursor, lag, descending, ...rest } = given;
+  if (!isPath(folder) || 'append' in given) {
     throw invalidArgument(
       `expected the path of a folder, to write new files in, got ${show(folder)}`,
     );
   }
-  const format = exportFormatOf(undefined, options);
-  return withSession(database, options.signal, async (session) => {
-    const prepare = async (): Promise<Scan[]> => {
-      const tables = await listTables(session, { dbSchema });
-      await session.freeze(tables);
-      return scanTables(session, tables, { overrides }, exportOptions);
+  const source = { dbSchema, overrides, exclude, cursor, lag, descending };
+  checkCursorOptions(source);
+  checkExportOptions(rest);
+  checkCheckpointUse(source, rest);
+  if (cursor !== undefined && rest.checkpoint === undefined) {
+    throw invalidArgument('a cursor over all tables needs a checkpoint');
+  }
+  const options = { ...rest, format: exportFormatOf(undefined, rest) };
+  const { signal, split, onWarning } = options;
+  return withSession(database, { signal }, async (session) => {
+    await session.checkOneSnapshot();
+    const scanOptions = {
+      ...options,
+      resumes: split !== undefined && options.checkpoint !== undefined,
     };
-    const scans = await untilAborted(prepare(), options.signal);
-    const usualSchema = dbSchema ?? (session.dialect === 'mysql' ? session.database : 'public');
-    const taken = new UniqueNames('_');
-    // Valid Avro names are safe in a path. Some file systems ignore case.
-    const names = scans.map(({ relation, schema }) => {
-      const name = relation.dbSchema === usualSchema ? schema.name : schema.fullName;
-      const number = taken.take(name.toLowerCase()).slice(name.length);
-      return `${name}${number}.${format}`;
-    });
-    const paths = await writingTogether(folder, names, (path, i) =>
-      writeScan(scans[i], path, exportOptions),
+    const { scans, leftOut, warnings } = await untilAborted(
+      session.withTablesHeld(() => scanDatabase(session, source, scanOptions)),
+      signal,
     );
-    return scans.map(({ relation, schema, count }, i) => ({
-      dbSchema: relation.dbSchema!,
-      table: relation.name,
-      path: paths[i],
-      count,
-      schema: schema.toJSON() as RecordJson,
+    for (const warning of warnings) onWarning?.(warning);
+    for (const scan of scans) await untilAborted(scan.prepare(session), signal);
+
+    const identity = {
+      dialect: session.dialect,
+      database: session.database ?? null,
+      all: true,
+      dbSchema,
+      cursor,
+      descending: descending || undefined,
+    };
+    const checkpoint = await Checkpoint.open(options.checkpoint, identity);
+    const usualSchema = dbSchema ?? (session.dialect === 'mysql' ? session.database : 'public');
+    const stems = scans.map(({ relation }) => fileStemOf(relation, usualSchema));
+    const root = await prepareFolder(folder, stems, checkpoint);
+    const destinations = scans.map((scan, i) => ({
+      scan,
+      name: stems[i],
+      path: `${root}/${stems[i]}${split ? '' : `.${options.format}`}`,
+      manifestPrefix: prefixOf(options) && `${prefixOf(options)}${stems[i]}/`,
     }));
+    await writeTogether(destinations, new Jobs(database, session, options), {
+      session,
+      checkpoint,
+      options,
+      ranges: 1,
+    });
+    const tables = destinations.map(({ scan, path }) => ({
+      dbSchema: scan.relation.dbSchema!,
+      table: scan.relation.name,
+      path,
+      ...summaryOf(scan, options),
+    }));
+    // With nothing left out, the result still equals a plain list.
+    return Object.defineProperty(tables, 'leftOut', {
+      value: leftOut,
+      enumerable: leftOut.length > 0,
+    });
   });
 }
 
 /** Writes files out of sight and then moves them all, so that a failure does not mix two snapshots. */
-async function writingTogether(
-  target: string | URL,
-  names: readonly string[],
-  write: (path: string, index: number) => Promise<void>,
-): Promise<string[]> {
-  const fs = await loadFileSystem();
-  const action = `write in ${String(target)}`;
-  await attempt(action, () => fs.mkdir(target, { recursive: true }));
-  const folder =
-    typeof target === 'string' ? target.replace(/[/\\]$/, '') : await fs.realpath(target);
-  const hidden = await attempt(action, () => fs.mkdtemp(`${folder}/.avroclass-`));
-  const paths = names.map((name) => `${folder}/${name}`);
+async function writeTogether(
+  destinations: readonly Destination[],
+  jobs: Jobs,
+  context: ExportContext,
+): Promise<void> {
+  const { checkpoint, options } = context;
+  const exports = new Map<string, TableExport>();
   try {
-    for (const [index, name] of names.entries()) await write(`${hidden}/${name}`, index);
-    for (const [index, name] of names.entries()) {
-      await attempt(action, () => fs.rename(`${hidden}/${name}`, paths[index]));
+    for (const { scan, name, path, manifestPrefix } of destinations) {
+      const before = checkpoint.progress.get(name) ?? { after: scan.source.after };
+      if (checkpoint.path !== undefined && options.split && !scan.isTracked) {
+        options.onWarning?.(
+          `${scan.name} starts again if it is stopped, since ${scan.whyUndivided}`,
+        );
+      }
+      const opening = options.split
+        ? SplitExport.open(scan, name, path, manifestPrefix, before, context)
+        : fileExport(scan, path, scan.isTracked ? before : {}, context);
+      exports.set(name, await opening);
     }
-    await syncFolderOf(fs, hidden);
-    return paths;
+    await jobs.run(
+      [...exports.values()].flatMap(({ tasks }) => tasks),
+      destinations.map(({ scan }) => scan),
+    );
+    const names = [...exports.keys()];
+    const completed = await Promise.all([...exports.values()].map((each) => each.complete()));
+    await checkpoint.commit(() => ({
+      moves: completed.flatMap(({ moves }) => moves),
+      progress: new Map(completed.map(({ progress }, i) => [names[i], progress])),
+    }));
+    const progress = new Map<string, Progress>();
+    for (const [name, each] of exports) progress.set(name, await each.finish());
+    if (options.split) await checkpoint.commit(() => ({ moves: [], progress }));
+  } catch (error) {
+    for (const each of exports.values()) await each.abort();
+    throw error;
   } finally {
-    await Promise.allSettled([fs.rm(hidden, { recursive: true })]);
+    await checkpoint.close();
   }
+}
+
+async function prepareFolder(
+  target: string | URL,
+  stems: readonly string[],
+  checkpoint: Checkpoint,
+): Promise<string> {
+  const { fs } = checkpoint;
+  return attempt(`write in ${String(target)}`, async () => {
+    await fs.mkdir(target, { recursive: true });
+    const folder =
+      typeof target === 'string' ? target.replace(/(?<=.)[/\\]$/, '') : await fs.realpath(target);
+    await checkDistinct(stems, async (one, other) => {
+      const trial = await fs.mkdtemp(`${folder}/.avroclass-`);
+      await fs.mkdir(`${trial}/${one}`);
+      return statIfAny(fs, `${trial}/${other}`)
+        .then(Boolean)
+        .finally(() => fs.rm(trial, { recursive: true }));
+    });
+    return folder;
+  });
+}
+
+function checkCheckpointUse(
+  { cursor, after }: Criteria,
+  { checkpoint, split }: ExportOptions,
+): void {
+  if (checkpoint === undefined) return;
+  if (cursor === undefined && split === undefined) {
+    throw invalidArgument('a checkpoint needs a cursor, or split');
+  }
+  if (after !== undefined) {
+    throw invalidArgument('a checkpoint holds the position, so give no after');
+  }
+}
+
+/** What a checkpoint belongs to. The lag is no part of that, so it may change between runs. */
+function identityOf(session: Session, { source, relation }: Scan): Record<string, unknown> {
+  const query = queryOf(source);
+  return {
+    dialect: session.dialect,
+    database: session.database ?? null,
+    ...(query
+      ? { query: query.sql, params: asJson(query.params) }
+      : { dbSchema: relation.dbSchema, table: relation.name }),
+    where: asJson(source.where ?? {}),
+    cursor: source.cursor,
+    descending: source.descending || undefined,
+  };
+}
+
+function asJson(value: unknown): unknown {
+  if (isArray(value)) return value.map(asJson);
+  if (!isPlainObject(value)) return value === null || value === undefined ? null : textOf(value);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, asJson(item)]));
+}
+
+function prefixOf({ manifestPrefix = '' }: ExportOptions): string {
+  return manifestPrefix.replace(/(?<=[^/])$/, '/');
+}
+
+function summaryOf(scan: Scan, { invalidAsNull }: ExportOptions): Omit<ExportResult, 'criteria'> {
+  scan.reportInvalid();
+  const { count, schema, invalidCount } = scan;
+  return { count, schema: schema.toJSON() as RecordJson, ...(invalidAsNull && { invalidCount }) };
 }

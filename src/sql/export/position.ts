@@ -15,6 +15,14 @@ export interface Position {
   readonly key?: readonly string[];
   /** Further rows at `value` that are done, by their key or else their digest. */
   readonly seen: readonly string[];
+  /** The cursor runs downwards, so that it is the rows above `value` that are done. */
+  readonly descending?: true;
+}
+
+/** The rows after a position, up to a value of the cursor but without it. Either end may be open. */
+export interface Range {
+  readonly after?: Position | undefined;
+  readonly until?: string | undefined;
 }
 
 /** The columns of an incremental export, by their place in a row. */
@@ -24,6 +32,9 @@ export interface CursorColumns {
   readonly key: readonly PlacedColumn[] | undefined;
   /** What tells rows apart without a key. */
   readonly content: readonly PlacedColumn[];
+  readonly descending: boolean;
+  /** The position serves only to resume one export, so new rows need not come after it. */
+  readonly onlyResumes: boolean;
 }
 
 export interface PlacedColumn extends Column {
@@ -66,14 +77,28 @@ export class PositionTracker {
   }
 
   get position(): Position | undefined {
-    const { columns, value, last, ties, plan } = this;
+    const { value, last, ties, plan } = this;
     if (!last || value === undefined) return this.start;
     const awaited = [...this.awaited].flatMap(([row, count]) => Array<string>(count).fill(row));
-    if (ties) return { columns, value, seen: [...ties, ...awaited] };
+    if (ties) return { ...this.startingAt(value), seen: [...ties, ...awaited] };
     if (!plan.key) {
       throw needsKey(`over ${MOST_SEEN} rows tie on the last value of ${show(plan.cursor.name)}`);
     }
-    return { columns, value, key: plan.key.map(({ index }) => last[index]!), seen: awaited };
+    return {
+      ...this.startingAt(value),
+      key: plan.key.map(({ index }) => last[index]!),
+      seen: awaited,
+    };
+  }
+
+  /** The position before the first row that has this value. */
+  startingAt(value: string): Position {
+    return {
+      columns: this.columns,
+      value,
+      seen: [],
+      ...(this.plan.descending && { descending: true }),
+    };
   }
 
   /** The first `most` rows of a batch that are not done. They then count as done. */
@@ -92,9 +117,19 @@ export class PositionTracker {
 
   /** Refuses a cursor or key by which later runs would pass over rows. */
   private checkFollows(previous: TextRow | undefined, row: TextRow): void {
-    const { cursor, key } = this.plan;
+    const { cursor, key, descending, onlyResumes } = this.plan;
     const value = row[cursor.index];
-    if (cursor.type.kind === 'uuid' && value?.[UUID_VERSION_INDEX] === '4') {
+    if (
+      !onlyResumes &&
+      !descending &&
+      (value === 'infinity' || value === 'NaN') &&
+      cursor.type.kind !== 'text'
+    ) {
+      throw invalidArgument(
+        `${show(cursor.name)} holds ${value}, after which no new row would come; leave such rows out with a condition`,
+      );
+    }
+    if (!onlyResumes && cursor.type.kind === 'uuid' && value?.[UUID_VERSION_INDEX] === '4') {
       const problem = `${show(cursor.name)} holds random UUIDs, so new rows would sort among old ones`;
       throw invalidArgument(`${problem}; use a cursor that only grows`);
     }
@@ -139,6 +174,11 @@ export class PositionTracker {
   private check(start: Position): void {
     if (!isPosition(start)) {
       throw invalidArgument(`after must be what an earlier export returned, got ${show(start)}`);
+    }
+    if ((start.descending ?? false) !== this.plan.descending) {
+      throw invalidArgument(
+        'the earlier export ran the other way; use the same direction, or start afresh',
+      );
     }
     if (
       jsonEquals(start.columns, this.columns) &&

@@ -4,12 +4,12 @@ import type { AnyType, Typed } from '../../reflect/declare/types.js';
 import { locate, reworded } from '../../support/errors.js';
 import { Flattened } from '../../support/iterables.js';
 import { isPlainObject } from '../../support/objects.js';
-import { openSession, type Database } from '../connect.js';
+import { openSession, type Database } from '../connect/sessions.js';
 import { checkHasNoSourceKeys, checkSource, type Criteria, type Source } from '../source.js';
-import { criteriaOf, Scan } from './scan.js';
+import { criteriaOf, Scan, type RowOptions } from './scan.js';
 
 /** The options of `readRows`. */
-export interface ReadRowsOptions extends TypeOptions {
+export interface ReadRowsOptions extends TypeOptions, RowOptions {
   signal?: AbortSignal;
 }
 
@@ -45,20 +45,25 @@ export function readRows<T>(
   options: ReadRowsOptions = {},
 ): Rows<T> {
   checkHasNoSourceKeys(options);
-  const { signal, ...typeOptions } = options;
+  const { signal, onWarning, invalidAsNull, ...typeOptions } = options;
   const plain = isPlainObject(given) ? given : checkSource(given);
   const source = checkSource({ ...plain, type: type ?? (plain.type as AnyType | undefined) });
 
   async function* batches(): AsyncGenerator<T[], void> {
-    const session = await openSession(database, signal, true);
+    const session = await openSession(database, { signal, isOpenEnded: true });
     try {
-      const scan = await Scan.open(session, source, { reflector: options.reflector, signal });
+      const scan = await Scan.open(session, source, {
+        reflector: options.reflector,
+        signal,
+        onWarning,
+        invalidAsNull,
+      });
       const codec = codecFor<T>(source.type ?? scan.schema, {
         ...typeOptions,
         writer: scan.schema,
       });
       const datum = new BinaryEncoder();
-      for await (const batch of scan.batches()) {
+      for await (const batch of scan.pass().batches(session, signal)) {
         yield batch.map((row) => {
           scan.write(datum, row);
           try {
@@ -70,6 +75,7 @@ export function readRows<T>(
         });
       }
       rows.criteria = scan.criteria;
+      scan.reportInvalid();
     } finally {
       await session.close();
     }

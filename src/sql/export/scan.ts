@@ -1,23 +1,49 @@
 import { reflectorOf, type Reflector } from '../../reflect/reflector.js';
 import type { RecordSchema } from '../../schema/model.js';
 import { untilAborted } from '../../support/abort.js';
-import { checkChoice } from '../../support/arguments.js';
-import { AvroError, show } from '../../support/errors.js';
-import { isPlainObject } from '../../support/objects.js';
+import { invalidArgument, plural, reworded, show, type AvroError } from '../../support/errors.js';
 import type { Relation, TextRow } from '../column.js';
-import { Conditions } from '../criteria.js';
 import { layOut, type Layout } from '../mapping/layout.js';
 import { rowWriter, type RowWriter } from '../mapping/row-writer.js';
-import { quoteName, quoteTable } from '../quote.js';
-import type { Session, Statement } from '../session.js';
-import { findRelation, queryOf, type Criteria, type Source } from '../source.js';
-import { PositionTracker, type CursorColumns, type PlacedColumn } from './position.js';
+import { allRows, type Session, type Statement } from '../session.js';
+import { findRelation, lagMillis, type Criteria, type Source } from '../source.js';
+import {
+  PositionTracker,
+  type CursorColumns,
+  type PlacedColumn,
+  type Position,
+  type Range,
+} from './position.js';
+import { boundsOf, checkNoNulls, findBadText } from './probes.js';
+import { Select, type Filter } from './select.js';
 
-export interface ScanOptions {
+/** What every way of reading rows takes. */
+export interface RowOptions {
+  /** Zero dates, infinite dates and NaN decimals become null, and the fields that may have them nullable. */
+  invalidAsNull?: boolean | undefined;
+  /** Is told of whatever is left out or done otherwise than was asked. */
+  onWarning?: ((message: string) => void) | undefined;
+}
+
+export interface ScanOptions extends RowOptions {
   reflector?: Reflector | undefined;
   signal?: AbortSignal | undefined;
   /** Leaves out the rows of tables that inherit from this one. */
   only?: boolean;
+  /** With no cursor, goes by the key, so that it can be resumed. */
+  resumes?: boolean;
+}
+
+/** The rows of one range, in batches, and how far they have come. */
+export interface Pass {
+  /** `most` is asked how many rows the next batch may have. */
+  batches(
+    session: Session,
+    signal: AbortSignal | undefined,
+    most?: () => number,
+  ): AsyncGenerator<readonly TextRow[], void>;
+  readonly range: Range;
+  readonly position: Position | undefined;
 }
 
 /** A source's rows on their way from a session to binary datums. */
@@ -26,57 +52,108 @@ export class Scan {
   /** How many rows have been written. */
   count = 0;
   private readonly layout: Layout;
-  private readonly query: Statement | undefined;
+  private readonly select: Select;
   /** The indexes of the columns that a row has, in its order. A query's rows have all of them. */
   private readonly fetched: number[];
   /** The columns that name a row in a message. */
   private readonly key: readonly PlacedColumn[];
   private readonly cursorPlan: CursorColumns | undefined;
-  private readonly tracker: PositionTracker | undefined;
   private readonly writeRow: RowWriter;
+  private readonly invalidCounts = new Map<string, number>();
+  /** With a lag, the time that the cursor stays before. */
+  private ceiling: string | undefined;
+  /** The pass that reaches furthest. */
+  private head: Pass | undefined;
 
   constructor(
-    private readonly session: Session,
+    session: Session,
     readonly relation: Relation,
-    private readonly source: Source,
+    readonly source: Source,
     private readonly options: ScanOptions,
   ) {
-    this.query = queryOf(source);
-    const name = source.name ?? (this.query && source.type === undefined ? 'Row' : undefined);
-    this.layout = layOut(
+    const isQuery = source.query !== undefined;
+    const name = source.name ?? (isQuery && source.type === undefined ? 'Row' : undefined);
+    const { dialect } = session;
+    const layout = (this.layout = layOut(
       relation,
       { ...source, name },
-      session.dialect,
+      dialect,
       reflectorOf(options.reflector),
+      options.invalidAsNull,
+    ));
+    this.schema = layout.schema;
+    this.select = new Select(
+      dialect,
+      relation,
+      source,
+      (column) => relation.columns[layout.indexOf(column)],
+      options.only === true,
     );
-    this.schema = this.layout.schema;
-    this.fetched = this.query ? [...relation.columns.keys()] : [];
-    const sources = this.layout.sources.map(
-      (each) => each && { ...each, index: this.fetch(each.index).index },
+    this.fetched = isQuery ? [...relation.columns.keys()] : [];
+    const sources = layout.sources.map(
+      (each) =>
+        each && {
+          ...each,
+          index: this.fetch(each.index).index,
+          onInvalid: options.invalidAsNull ? () => this.countInvalid(each.name) : undefined,
+        },
     );
     const content = this.fetched.map((index) => this.fetch(index));
+    const key = (source.key ?? relation.key).map((column) => layout.indexOf(column));
+    const onlyResumes =
+      options.resumes === true &&
+      source.cursor === undefined &&
+      key.length > 0 &&
+      !this.hasOwnOrder;
     // A key that was not asked for may be one that the user is not allowed to read.
-    const key = (source.key ?? relation.key).map((column) => this.layout.indexOf(column));
     const hasKey =
-      source.cursor !== undefined || key.every((index) => this.fetched.includes(index));
+      source.cursor !== undefined ||
+      onlyResumes ||
+      key.every((index) => this.fetched.includes(index));
     this.key = hasKey ? key.map((index) => this.fetch(index)) : [];
-    if (source.cursor !== undefined) {
-      const cursor = this.fetch(this.layout.indexOf(source.cursor));
+    if (source.cursor !== undefined || onlyResumes) {
+      const cursor = onlyResumes ? this.key[0] : this.fetch(layout.indexOf(source.cursor!));
       const rest = this.key.filter(({ index }) => index !== cursor.index);
-      this.cursorPlan = { cursor, key: key.length > 0 ? rest : undefined, content };
-      this.tracker = new PositionTracker(this.cursorPlan, source.after);
+      this.cursorPlan = {
+        cursor,
+        key: key.length > 0 ? rest : undefined,
+        content,
+        descending: source.descending === true,
+        onlyResumes,
+      };
     }
     this.writeRow = rowWriter(this.schema, sources, (row) => this.describe(row));
   }
 
+  /** A scan that is ready to be read in this session. */
   static async open(session: Session, source: Source, options: ScanOptions): Promise<Scan> {
-    const finding = findRelation(session, source, reflectorOf(options.reflector));
-    return new Scan(session, await untilAborted(finding, options.signal), source, options);
+    const lock = async (): Promise<Scan> => {
+      const relation = await findRelation(session, source, reflectorOf(options.reflector));
+      const scan = new Scan(session, relation, source, options);
+      await scan.lock(session);
+      return scan;
+    };
+    const scan = await untilAborted(session.withTablesHeld(lock), options.signal);
+    await untilAborted(scan.prepare(session), options.signal);
+    return scan;
+  }
+
+  /** For messages. */
+  get name(): string {
+    return this.relation.name ? show(this.relation.name) : 'the query';
+  }
+
+  /** Whether its passes know their position. */
+  get isTracked(): boolean {
+    return this.cursorPlan !== undefined;
   }
 
   /** What the next export needs, to go on after the rows that have been taken. */
   get criteria(): Criteria {
-    return criteriaOf({ ...this.source, after: this.tracker?.position });
+    return criteriaOf({
+      ...this.source,
+      after: this.source.cursor === undefined ? undefined : this.head?.position,
+    });
   }
 
   /** The server's guess at how many rows there will be. */
@@ -88,6 +165,22 @@ export class Scan {
       : estimate && Math.min(estimate, limit);
   }
 
+  /** How many values have been written as null, though they were not. */
+  get invalidCount(): number {
+    return [...this.invalidCounts.values()].reduce((sum, count) => sum + count, 0);
+  }
+
+  /** Why it cannot be divided into ranges, if it cannot. */
+  get whyUndivided(): string | undefined {
+    if (this.source.limit !== undefined) return 'it has a limit';
+    if (this.cursorPlan) return undefined;
+    return this.hasOwnOrder
+      ? 'it has an order'
+      : this.key.length === 0
+        ? 'it has no key among its columns'
+        : undefined;
+  }
+
   readonly write: RowWriter = (output, row) => {
     this.count++;
     this.writeRow(output, row);
@@ -95,25 +188,92 @@ export class Scan {
 
   /** Names the row that was written last. */
   describe(row: readonly unknown[]): string {
-    const key = this.key.map(({ name, index }) => `${name} = ${show(row[index])}`);
-    return `row ${this.count}${key.length > 0 ? ` (${key.join(', ')})` : ''}`;
+    return `row ${this.count}${this.key.length > 0 ? ` (${this.keyText(this.key.map(({ index }) => row[index]))})` : ''}`;
   }
 
-  async *batches(): AsyncGenerator<readonly TextRow[], void> {
-    const { session, tracker, options } = this;
-    const statement = this.statement();
-    await untilAborted(this.checkCursorColumns(), options.signal);
-    const batches = session.batches(statement);
+  /** Keeps others from emptying or replacing its tables, until the session ends. */
+  async lock(session: Session): Promise<void> {
+    // Describing a query has done that already.
+    if (!this.select.query) await allRows(session, this.select.touch());
+  }
+
+  /** What must be known or checked before the first row. */
+  async prepare(session: Session): Promise<void> {
+    const { cursorPlan, source, select } = this;
+    if (!cursorPlan) return;
+    if (source.lag !== undefined) {
+      this.ceiling = await this.ceilingOf(session, cursorPlan.cursor, lagMillis(source.lag));
+    }
+    if (select.queryHasOrder) {
+      this.options.onWarning?.(
+        "the rows come in the cursor's order, and not by the query's ORDER BY",
+      );
+    }
+    await checkNoNulls(session, select, [cursorPlan.cursor, ...(cursorPlan.key ?? [])], this.name);
+  }
+
+  /** The rows after a position, as up to `count` ranges with about as many rows each. */
+  async divide(session: Session, after: Position | undefined, count: number): Promise<Range[]> {
+    if (count < 2 || this.whyUndivided) return [{ after }];
+    const { select, cursorPlan } = this;
+    const column = cursorPlan?.cursor ?? this.key[0];
+    const descending = cursorPlan?.descending ?? false;
+    if (!cursorPlan) await checkNoNulls(session, select, [column], this.name);
+    const rows = { column, descending, start: after?.value, filter: this.filterOf({}) };
+    const bounds = await boundsOf(session, select, rows, count);
+    const tracker = cursorPlan && new PositionTracker(cursorPlan, after);
+    const startAt = (value: string): Position =>
+      tracker?.startingAt(value) ?? { columns: [], value, seen: [] };
+    return [after, ...bounds.map(startAt)].map((start, i) => ({ after: start, until: bounds[i] }));
+  }
+
+  pass(range: Range = { after: this.source.after }): Pass {
+    const tracker = this.cursorPlan && new PositionTracker(this.cursorPlan, range.after);
+    const pass: Pass = {
+      range,
+      batches: (session, signal, most) => this.batches(session, signal, range, tracker, most),
+      get position() {
+        return tracker?.position;
+      },
+    };
+    if (range.until === undefined) this.head = pass;
+    return pass;
+  }
+
+  reportInvalid(): void {
+    for (const [column, count] of this.invalidCounts) {
+      this.options.onWarning?.(
+        `${plural(count, 'invalid value')} in column ${show(column)} of ${this.name} became null`,
+      );
+    }
+  }
+
+  private get hasOwnOrder(): boolean {
+    const { orderBy, limit } = this.source;
+    return orderBy !== undefined || limit !== undefined || this.select.queryHasOrder;
+  }
+
+  private async *batches(
+    session: Session,
+    signal: AbortSignal | undefined,
+    range: Range,
+    tracker: PositionTracker | undefined,
+    most = (): number => Infinity,
+  ): AsyncGenerator<readonly TextRow[], void> {
+    const batches = session.batches(this.statement(range));
     for (let left = this.source.limit ?? Infinity; left > 0;) {
-      const { done, value } = await untilAborted(batches.next(), options.signal);
+      const next = batches.next().catch((error: AvroError) => this.explain(session, error));
+      const { done, value } = await untilAborted(next, signal);
       if (done) return;
-      const rows = tracker
-        ? tracker.take(value, left)
-        : value.length > left
-          ? value.slice(0, left)
-          : value;
-      left -= rows.length;
-      yield rows;
+      for (let start = 0; start < value.length && left > 0;) {
+        const size = tracker ? most() : Math.min(most(), left);
+        const slice =
+          start === 0 && size >= value.length ? value : value.slice(start, start + size);
+        start += slice.length;
+        const rows = tracker ? tracker.take(slice, left) : slice;
+        left -= rows.length;
+        yield rows;
+      }
     }
   }
 
@@ -123,83 +283,83 @@ export class Scan {
     return { ...this.relation.columns[index], index: this.fetched.indexOf(index) };
   }
 
-  private statement(): Statement {
-    const { query, cursorPlan, source } = this;
-    const { after, limit } = source;
-    const conditions = this.newConditions();
-    const tests = this.filters(conditions);
-    if (cursorPlan && after) {
-      const columns = [cursorPlan.cursor, ...(after.key ? cursorPlan.key! : [])];
-      tests.push(conditions.after(columns, [after.value, ...(after.key ?? [])], !after.key));
-    }
-    const order = this.order();
-    // Inside another query, MariaDB would ignore this one's ORDER BY.
-    if (query && tests.length === 0 && order.length === 0) return query;
-    const names = this.fetched.map((index) => this.quote(this.relation.columns[index].name));
-    const clauses = [
-      `SELECT ${query ? '*' : names.join(', ') || 'NULL'} FROM ${this.from()}`,
-      tests.length > 0 && `WHERE ${tests.join(' AND ')}`,
-      order.length > 0 && `ORDER BY ${order.join(', ')}`,
-      limit !== undefined && `LIMIT ${limit + (after?.seen.length ?? 0)}`,
-    ];
-    return { sql: clauses.filter(Boolean).join(' '), params: conditions.params };
-  }
-
-  private from(): string {
-    if (this.query) return `(${this.query.sql}\n) AS result`;
-    const table = quoteTable(this.relation, this.session.dialect);
-    return this.options.only && this.relation.hasHeirs ? `ONLY ${table}` : table;
-  }
-
-  private newConditions(): Conditions {
-    return new Conditions(this.session.dialect, this.query?.params ?? []);
-  }
-
-  private filters(conditions: Conditions): string[] {
-    return Object.entries(this.source.where ?? {}).flatMap(([name, condition]) =>
-      conditions.of(this.relation.columns[this.layout.indexOf(name)], condition),
+  private statement(range: Range): Statement {
+    const { select, cursorPlan } = this;
+    const { limit } = this.source;
+    const order = cursorPlan
+      ? select.orderOf([cursorPlan.cursor, ...(cursorPlan.key ?? [])], cursorPlan.descending)
+      : select.givenOrder();
+    const names = this.fetched.map((index) => select.quote(this.relation.columns[index].name));
+    return select.of(
+      select.query ? '*' : names.join(', ') || 'NULL',
+      this.filterOf(range),
+      order,
+      limit === undefined ? limit : limit + (range.after?.seen.length ?? 0),
     );
   }
 
-  private order(): string[] {
-    if (this.cursorPlan) {
-      const { cursor, key = [] } = this.cursorPlan;
-      // MySQL sorts these by their number, yet compares them by their text.
-      const isNumbered = (kind: string): boolean =>
-        this.session.dialect === 'mysql' && ['enum', 'set'].includes(kind);
-      return [cursor, ...key].map(({ name, type }) =>
-        isNumbered(type.kind) ? `CONCAT(${this.quote(name)})` : this.quote(name),
+  private filterOf({ after, until }: Range): Filter {
+    const { cursorPlan, ceiling } = this;
+    const { cursor = this.key[0], key = [], descending = false } = cursorPlan ?? {};
+    return (conditions) => [
+      ...(ceiling === undefined ? [] : conditions.of(cursor, { lt: ceiling })),
+      ...(until === undefined ? [] : conditions.of(cursor, { [descending ? 'gt' : 'lt']: until })),
+      ...(after
+        ? [
+            conditions.after(
+              [cursor, ...(after.key ? key : [])],
+              [after.value, ...(after.key ?? [])],
+              !after.key,
+              descending,
+            ),
+          ]
+        : []),
+    ];
+  }
+
+  /** A column with no zone is on the server's clock, unless an override has declared it to be in UTC. */
+  private async ceilingOf(
+    session: Session,
+    { name, type: { kind } }: PlacedColumn,
+    lag: number,
+  ): Promise<string> {
+    if (kind === 'timestamp') return `${await session.timeBefore(lag, true)}+00`;
+    if (kind === 'date') return (await session.timeBefore(lag, false)).split(' ')[0];
+    if (kind !== 'local-timestamp') {
+      throw invalidArgument(
+        `a lag needs a cursor of dates or timestamps, and ${show(name)} of ${this.name} is not one`,
       );
     }
-    const terms = [this.source.orderBy ?? []].flat();
-    return terms
-      .flatMap((term) => Object.entries(isPlainObject(term) ? term : { [String(term)]: 'asc' }))
-      .map(([name, direction]) => {
-        checkChoice('the order', direction, ['asc', 'desc']);
-        const column = this.quote(this.relation.columns[this.layout.indexOf(name)].name);
-        return direction === 'desc' ? `${column} DESC` : column;
-      });
+    const field = this.schema.fields[this.layout.sources.findIndex((each) => each?.name === name)];
+    return session.timeBefore(lag, String(field?.type).includes('"timestamp-'));
   }
 
-  /** No comparison finds a null, so such a row would be skipped for ever. */
-  private async checkCursorColumns(): Promise<void> {
-    if (!this.cursorPlan) return;
-    const { cursor, key = [] } = this.cursorPlan;
-    for (const { name } of [cursor, ...key].filter(({ nullable }) => nullable)) {
-      const conditions = this.newConditions();
-      const tests = [...this.filters(conditions), `${this.quote(name)} IS NULL`];
-      const sql = `SELECT 1 FROM ${this.from()} WHERE ${tests.join(' AND ')} LIMIT 1`;
-      if ((await this.session.batches({ sql, params: conditions.params }).next()).done) continue;
-      const reason = `column ${show(name)} has nulls, which a cursor cannot follow; to leave those rows out, use where: { ${JSON.stringify(name)}: { ne: null } }`;
-      throw new AvroError('INVALID_VALUE', reason);
-    }
+  /** The server names neither the table nor the place of what it cannot send. */
+  private async explain(session: Session, error: AvroError): Promise<never> {
+    const columns = this.fetched.map((index) => this.relation.columns[index]);
+    const bad = await findBadText(session, this.select, { columns, key: this.key }, error).catch(
+      () => undefined,
+    );
+    const row = bad?.key.length ? `the row with ${this.keyText(bad.key)}, ` : '';
+    const place = bad ? `${row}column ${show(bad.column)}` : `after ${plural(this.count, 'row')}`;
+    throw reworded(error, (reason) => `in ${this.name}, ${place}: ${reason}`);
   }
 
-  private quote(name: string): string {
-    return quoteName(name, this.session.dialect);
+  private keyText(values: readonly unknown[]): string {
+    return this.key.map(({ name }, i) => `${name} = ${show(values[i])}`).join(', ');
+  }
+
+  private countInvalid(column: string): void {
+    this.invalidCounts.set(column, (this.invalidCounts.get(column) ?? 0) + 1);
   }
 }
 
-export function criteriaOf({ cursor, key, after }: Criteria): Criteria {
-  return { ...(cursor && { cursor }), ...(key && { key }), ...(after && { after }) };
+export function criteriaOf({ cursor, key, after, lag, descending }: Criteria): Criteria {
+  return {
+    ...(cursor && { cursor }),
+    ...(key && { key }),
+    ...(after && { after }),
+    ...(lag !== undefined && { lag }),
+    ...(descending && { descending }),
+  };
 }

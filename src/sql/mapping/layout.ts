@@ -11,9 +11,9 @@ import { describeSchema, looseName } from '../../schema/names.js';
 import { parseSchema } from '../../schema/parse.js';
 import { AvroError, invalidArgument, listOf, show } from '../../support/errors.js';
 import { isArray } from '../../support/objects.js';
-import type { Dialect, Relation } from '../column.js';
+import type { Column, Dialect, Relation } from '../column.js';
 import { FieldTypes, orNull, validNames } from './field-types.js';
-import { indexOverrides, type ColumnOverrides } from './overrides.js';
+import { indexOverrides, type ColumnOverride, type ColumnOverrides } from './overrides.js';
 import {
   recordSchema,
   valueType,
@@ -46,6 +46,7 @@ export function layOut(
   options: LayoutOptions,
   dialect: Dialect,
   reflector: Reflector,
+  invalidAsNull = false,
 ): Layout {
   const names = relation.columns.map(({ name }) => name);
   const given = options.type === undefined ? undefined : recordOf(reflector.parse(options.type));
@@ -70,7 +71,9 @@ export function layOut(
     index < 0
       ? undefined
       : {
-          column: relation.columns[index],
+          column: invalidAsNull
+            ? withNull(relation.columns[index], overrides.get(index))
+            : relation.columns[index],
           field: fieldNames[index],
           override: overrides.get(index),
         },
@@ -91,6 +94,15 @@ export function layOut(
     ),
     indexOf,
   };
+}
+
+/** Lets a column be null if it may hold what Avro cannot. A `numeric` is text, which holds all. */
+function withNull(column: Column, override: ColumnOverride | undefined): Column {
+  const { kind } = column.type;
+  const mayBeInvalid =
+    /date|timestamp|decimal|interval/.test(kind) ||
+    (kind === 'numeric' && override?.type !== undefined);
+  return mayBeInvalid ? { ...column, nullable: true } : column;
 }
 
 export function recordOf(schema: Schema): RecordSchema {

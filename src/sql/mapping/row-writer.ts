@@ -3,8 +3,9 @@ import { absentBytes } from '../../datum/defaults.js';
 import { branchesOf, type FieldSchema, type RecordSchema } from '../../schema/model.js';
 import { AvroError, locate, show } from '../../support/errors.js';
 import { cellWriter, type CellWriter } from '../cells/cell-writer.js';
-import type { SqlType } from '../column.js';
+import { itemsOf, type SqlType } from '../column.js';
 import type { ColumnOverride } from './overrides.js';
+import { typeName } from './type-names.js';
 
 /** Where a field's value is found. */
 export interface FieldColumn {
@@ -13,6 +14,7 @@ export interface FieldColumn {
   readonly index: number;
   readonly type: SqlType;
   readonly override: ColumnOverride | undefined;
+  readonly onInvalid?: (() => void) | undefined;
 }
 
 /** Writes a row as one datum. `describe` names the row if that fails. */
@@ -45,8 +47,12 @@ export function rowWriter(
   };
 }
 
-function fieldWriter(field: FieldSchema, { type, override }: FieldColumn): CellWriter {
-  const write = cellWriter(field.type, { type, isOverridden: override?.type !== undefined });
+function fieldWriter(field: FieldSchema, { type, override, onInvalid }: FieldColumn): CellWriter {
+  const write = cellWriter(field.type, {
+    type,
+    isOverridden: override?.type !== undefined,
+    onInvalid,
+  });
   const convert = override?.convert;
   if (!convert) return write;
   return (output, cell) => {
@@ -66,6 +72,12 @@ function adviceFor(
   if (override?.convert) return '';
   const use = (value: string): string => `overrides: { ${JSON.stringify(name)}: ${value} }`;
   if (cell === null) return `; to allow it, use ${use('{ nullable: true }')}`;
+  const dimensions =
+    type.kind === 'array' ? /^\{*/.exec(typeof cell === 'string' ? cell : '')![0].length : 0;
+  const [items, declared] = itemsOf(type);
+  if (dimensions > declared) {
+    return `; a view or query does not tell the number, so use ${use(`'${typeName(items)}${'[]'.repeat(dimensions)}'`)}`;
+  }
   const branches = branchesOf(field.type);
   const instant = branches.find(({ logicalType }) => logicalType?.startsWith('timestamp-'));
   const lacksZone = instant && type.kind === 'local-timestamp' && override?.type === undefined;

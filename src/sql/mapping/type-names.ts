@@ -70,6 +70,13 @@ export function sqlTypeOf(text: string, dialect: Dialect): SqlType {
   return knownSqlType(text, dialect) ?? TEXT;
 }
 
+/** A name that `knownSqlType` reads as this type, or else as text. */
+export function typeName(type: SqlType): string {
+  if (type.kind === 'decimal') return `numeric(${type.precision},${type.scale})`;
+  if (type.kind === 'int') return 'int4';
+  return COMMON[type.kind as ScalarKind]?.split(',')[0] ?? 'text';
+}
+
 function scalarType(text: string, dialect: Dialect): SqlType | undefined {
   const [size, scale = 0] = /\((.*)\)/.exec(text)?.[1].split(',').map(Number) ?? [];
   const isUnsigned = /\b(?:unsigned|zerofill)\b/.test(text);

@@ -1,15 +1,17 @@
 import { toHex } from '../../binary/bytes.js';
+import { hasSystemCode } from '../../file/io/node-files.js';
 import {
   decimalOf,
   TEXT,
   type Column,
+  type Hindrance,
   type Relation,
   type SqlType,
   type TableName,
   type TextRow,
 } from '../column.js';
 import { sqlTypeOf } from '../mapping/type-names.js';
-import { quoteName, unquoteMysql } from '../quote.js';
+import { quoteName, quoteTable, unquoteMysql } from '../quote.js';
 
 export type Ask = (sql: string, ...params: unknown[]) => Promise<TextRow[]>;
 
@@ -52,12 +54,57 @@ const TYPE_NAMES: Record<number, string | undefined> = {
 };
 const [UNSIGNED_FLAG, SET_FLAG] = [0x20, 0x800];
 const BINARY_CHARSET = 63;
+const DENIALS = [
+  'ER_TABLEACCESS_DENIED_ERROR',
+  'ER_COLUMNACCESS_DENIED_ERROR',
+  'ER_DBACCESS_DENIED_ERROR',
+];
 
 export async function listTables(ask: Ask, dbSchema: string): Promise<TableName[]> {
   return (await ask(TABLES, dbSchema)).map(([schema, name]) => ({
     dbSchema: schema!,
     name: name!,
   }));
+}
+
+/** The catalogue shows a user only what it has some privilege on, so the rest is found by trying. */
+export async function listHindrances(ask: Ask, dbSchema: string): Promise<Hindrance[]> {
+  const isDenied = (name: string, columns = '*'): Promise<boolean> =>
+    ask(`SELECT ${columns} FROM ${quoteTable({ dbSchema, name }, 'mysql')} LIMIT 0`).then(
+      () => false,
+      (error: unknown) => DENIALS.some((code) => hasSystemCode(error, code)),
+    );
+  // One who may read the whole database is told that there is no such table.
+  if (!(await isDenied('avroclass: any table'))) return [];
+  const hindrances: Hindrance[] = [];
+  for (const { name: table } of await listTables(ask, dbSchema)) {
+    if (!(await isDenied(table))) continue;
+    const shown = (await ask(COLUMNS, dbSchema, table)).map(([name]) => name!);
+    const columns: string[] = [];
+    for (const name of shown) {
+      if (await isDenied(table, quoteName(name, 'mysql'))) columns.push(name);
+    }
+    hindrances.push(
+      columns.length === shown.length
+        ? { dbSchema, table, reason: 'this user has no privilege to read it' }
+        : {
+            dbSchema,
+            table,
+            columns,
+            isPartial: true,
+            reason: 'this user has no privilege to read them, and the server may not name them all',
+          },
+    );
+  }
+  return [
+    ...hindrances,
+    {
+      dbSchema,
+      table: undefined,
+      reason:
+        'this user has no privilege to read the whole database, and the server names only those that it has one for',
+    },
+  ];
 }
 
 export async function describeTable(
@@ -86,6 +133,8 @@ export async function describeTable(
       nullable: nullable === 'YES',
       default: isConstant ? constantText(declared, type, typeName!, isMariaDb) : undefined,
       comment: doc ?? undefined,
+      declared: typeName!,
+      isGenerated: /(?<!DEFAULT_)GENERATED/.test(extra ?? ''),
     };
   });
   return {

@@ -1,87 +1,26 @@
 import { isBytes } from '../../binary/bytes.js';
-import { invalidArgument, show } from '../../support/errors.js';
+import { hasSystemCode } from '../../file/io/node-files.js';
+import { AvroError, invalidArgument, show } from '../../support/errors.js';
 import { isDate } from '../../support/objects.js';
 import { textOf } from '../cells/text.js';
-import type { Column, Relation, TableName, TextRow } from '../column.js';
-import { databaseError, noSnapshot, type Lease, type Session, type Statement } from '../session.js';
-import { describeField, describeTable, listTables, type Ask } from './catalog.js';
+import type { Column, Hindrance, Relation, TableName, TextRow } from '../column.js';
+import {
+  allRows,
+  databaseError,
+  LONGEST_CLOCK_CHANGE_SECONDS,
+  MOST_RESTARTS,
+  noSnapshot,
+  tableReplaced,
+  type Lease,
+  type Session,
+  type SessionOptions,
+  type Statement,
+} from '../session.js';
+import { describeField, describeTable, listHindrances, listTables, type Ask } from './catalog.js';
+import { AS_TEXT } from './cell-text.js';
 import { RowStream, type MysqlClient } from './row-stream.js';
 
-// Prepared statements answer in binary. That keeps every bit of a FLOAT, whose text has six digits.
-
-/** What mysql2 hands to `typeCast`. */
-interface Cell {
-  readonly type: string;
-  readonly length: number;
-  readonly extendedFormat?: string;
-  string(encoding: string): string | null;
-  buffer(): Uint8Array | null;
-}
-
-/** Options of one statement that outweigh whatever the connection was made with. */
-const AS_TEXT = {
-  rowsAsArray: true,
-  nestTables: false,
-  namedPlaceholders: false,
-  supportBigNumbers: true,
-  bigNumberStrings: true,
-  typeCast: cellText,
-};
-
-function cellText(cell: Cell, usual: () => unknown): string | null {
-  switch (cell.type) {
-    case 'DECIMAL':
-    case 'NEWDECIMAL':
-      return cell.string('ascii');
-    case 'JSON':
-      return cell.string('utf8');
-    case 'DATE':
-    case 'NEWDATE':
-    case 'DATETIME':
-    case 'TIMESTAMP':
-    case 'TIME':
-    case 'BIT':
-    case 'GEOMETRY':
-    case 'VECTOR': {
-      const bytes = cell.buffer();
-      return bytes && packedText(cell, bytes);
-    }
-    default: {
-      const value = cell.extendedFormat === 'json' ? cell.string('utf8') : usual();
-      return value === null ? null : textOf(value);
-    }
-  }
-}
-
-/** In dates and times, the parts that are zero are left off the end. */
-function packedText({ type, length }: Cell, bytes: Uint8Array): string {
-  if (type === 'GEOMETRY' || type === 'VECTOR') return textOf(bytes);
-  if (type === 'BIT') {
-    const bits = Array.from(bytes, (byte) => byte.toString(2).padStart(8, '0'));
-    return bits.join('').slice(-length);
-  }
-  const integer = (start: number, size = 1): number => {
-    let value = 0;
-    for (let i = start + size - 1; i >= start; i--) value = value * 0x100 + (bytes[i] ?? 0);
-    return value;
-  };
-  const clock = (start: number, days: number): string => {
-    const micros = integer(start + 3, 4);
-    const whole = `${pad(24 * days + integer(start))}:${pad(integer(start + 1))}:${pad(integer(start + 2))}`;
-    return micros ? `${whole}.${pad(micros, 6)}` : whole;
-  };
-  if (type === 'TIME') return (integer(0) ? '-' : '') + clock(5, integer(1, 4));
-  const day = `${pad(integer(0, 2), 4)}-${pad(integer(2))}-${pad(integer(3))}`;
-  if (type.endsWith('DATE')) return day;
-  // The session is in UTC. The zero timestamp is in no zone.
-  return `${day} ${clock(4, 0)}${type === 'TIMESTAMP' && integer(2) ? '+00' : ''}`;
-}
-
-function pad(value: number, width = 2): string {
-  return String(value).padStart(width, '0');
-}
-
-const NO_LIMIT = '18446744073709551615';
+export const NO_LIMIT = '18446744073709551615';
 /** As SQL. MySQL has no settings that end with the transaction, so each is put back. */
 const SETTINGS = {
   time_zone: "'+00:00'",
@@ -90,6 +29,12 @@ const SETTINGS = {
   // The server would otherwise hang up on an output that stalls for a minute.
   net_write_timeout: '86400',
 };
+const WRITING_SETTINGS = {
+  ...SETTINGS,
+  // A value that does not fit is an error, an id of 0 is kept, and a backslash escapes.
+  sql_mode: "'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION'",
+  sql_notes: '1',
+};
 const IN_TRANSACTION = 1;
 
 export class MysqlSession implements Session {
@@ -97,8 +42,11 @@ export class MysqlSession implements Session {
   database: string | undefined;
   private isMariaDb = false;
   private ownsTransaction = false;
+  private ownZone = '';
+  /** In UTC, and no later than the snapshot. */
+  private startedAt = '';
   /** The statements that put the connection back as it was. */
-  private readonly undo: string[] = [];
+  private undo: string[] = [];
   private stream: RowStream | undefined;
   private prepared: object | undefined;
   private failure: unknown;
@@ -110,21 +58,29 @@ export class MysqlSession implements Session {
     this.stream?.end({ error });
   };
 
-  private readonly ask: Ask = async (sql, ...params) => {
-    const rows: TextRow[] = [];
-    for await (const batch of this.batches({ sql, params })) rows.push(...batch);
-    return rows;
-  };
+  readonly ask: Ask = (sql, ...params) => allRows(this, { sql, params });
 
-  constructor(private readonly lease: Lease<MysqlClient>) {
+  constructor(
+    private readonly lease: Lease<MysqlClient>,
+    private readonly options: SessionOptions,
+  ) {
     lease.client.on('error', this.onError);
   }
 
   async begin(): Promise<void> {
-    const names = Object.keys(SETTINGS);
-    const [[database, version, charset, ...before]] = await this.ask(
-      `SELECT DATABASE(), VERSION(), @@character_set_client, @@${names.join(', @@')} LIMIT 1`,
+    const { writes } = this.options;
+    const settings = writes ? WRITING_SETTINGS : SETTINGS;
+    const names = Object.keys(settings);
+    const [[now, database, version, charset, ...before]] = await this.ask(
+      `SELECT UTC_TIMESTAMP(6), DATABASE(), VERSION(), @@character_set_client, @@${names.join(', @@')} LIMIT 1`,
     );
+    // An older driver passes over `typeCast`, and makes a Date in the process's zone.
+    if (typeof now !== 'string') {
+      const reason = 'mysql2 before version 3.9 shifts times; run npm install mysql2@latest';
+      throw new AvroError('MISSING_DEPENDENCY', reason);
+    }
+    this.startedAt = now;
+    this.ownZone = before[names.indexOf('time_zone')]!;
     if (!charset!.startsWith('utf8')) {
       const reason = `the connection's charset ${show(charset)} cannot carry all text; make it utf8mb4`;
       throw invalidArgument(reason);
@@ -134,21 +90,27 @@ export class MysqlSession implements Session {
     this.undo.push(
       `SET ${names.map((name, i) => `${name} = ${settingSql(before[i])}`).join(', ')}`,
     );
-    const changes = Object.entries(SETTINGS).map((setting) => setting.join(' = '));
+    const changes = Object.entries(settings).map((setting) => setting.join(' = '));
     const { serverStatus } = (await this.run(`SET ${changes.join(', ')}`)) as {
       serverStatus: number;
     };
     // Starting a transaction would commit the user's.
-    if (serverStatus & IN_TRANSACTION) return;
-    await this.run('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ');
-    await this.run('START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY');
-    this.ownsTransaction = true;
-    this.undo.push('ROLLBACK AND NO CHAIN NO RELEASE');
+    this.ownsTransaction = !(serverStatus & IN_TRANSACTION);
+    if (this.ownsTransaction) {
+      await this.start();
+      this.undo.push('ROLLBACK AND NO CHAIN NO RELEASE');
+    } else if (writes) {
+      await this.run('SAVEPOINT avroclass');
+      this.undo.push('ROLLBACK TO SAVEPOINT avroclass');
+    }
   }
 
-  listTables(dbSchema = this.database): Promise<TableName[]> {
-    if (dbSchema !== undefined) return listTables(this.ask, dbSchema);
-    throw invalidArgument('the connection has no database; name one in its URL');
+  listTables(dbSchema: string | undefined): Promise<TableName[]> {
+    return listTables(this.ask, this.orOwn(dbSchema));
+  }
+
+  listHindrances(dbSchema: string | undefined): Promise<Hindrance[]> {
+    return listHindrances(this.ask, this.orOwn(dbSchema));
   }
 
   async describeTable({
@@ -174,10 +136,58 @@ export class MysqlSession implements Session {
     throw invalidArgument('the query has no result; give a SELECT');
   }
 
-  async freeze(): Promise<void> {
+  async checkOneSnapshot(): Promise<void> {
     if (this.ownsTransaction) return;
     const [[level]] = await this.ask(`SELECT @@${this.isMariaDb ? 'tx' : 'transaction'}_isolation`);
     if (level!.startsWith('READ')) throw noSnapshot();
+  }
+
+  /** The server itself refuses a table that is newer than the snapshot. */
+  async withTablesHeld<T>(lock: () => Promise<T>): Promise<T> {
+    for (let restarts = 0; ; restarts++) {
+      try {
+        return await lock();
+      } catch (error) {
+        if (!hasSystemCode(error, 'ER_TABLE_DEF_CHANGED')) throw error;
+        if (!this.ownsTransaction || restarts === MOST_RESTARTS) throw tableReplaced('a table');
+        await this.run('ROLLBACK AND NO CHAIN NO RELEASE');
+        await this.start();
+      }
+    }
+  }
+
+  shareSnapshot(): Promise<undefined> {
+    return Promise.resolve(undefined);
+  }
+
+  async timeBefore(millis: number, inUtc: boolean): Promise<string> {
+    const later = (seconds: number): string =>
+      `CONVERT_TZ(CAST(? AS DATETIME(6)) - INTERVAL ${1000 * millis} MICROSECOND + INTERVAL ${seconds} SECOND, '+00:00', ?) - INTERVAL ${seconds} SECOND`;
+    const params = [this.startedAt, inUtc ? '+00:00' : this.ownZone];
+    const [[time]] = await this.ask(
+      `SELECT LEAST(${later(0)}, ${later(LONGEST_CLOCK_CHANGE_SECONDS)})`,
+      ...params,
+      ...params,
+    );
+    return time!;
+  }
+
+  /** This cannot be part of a transaction, so the table is dropped again unless there is a `commit`. */
+  async createTable(ddl: string, table: string): Promise<void> {
+    if (!this.ownsTransaction) {
+      throw invalidArgument('making a table would commit the open transaction; end that first');
+    }
+    await this.run(ddl);
+    this.undo.splice(1, 0, `DROP TABLE ${table}`);
+    await this.start();
+  }
+
+  /** Keeps what was written. Inside the user's transaction, that is then up to its end. */
+  async commit(): Promise<void> {
+    await this.run(
+      this.ownsTransaction ? 'COMMIT AND NO CHAIN NO RELEASE' : 'RELEASE SAVEPOINT avroclass',
+    );
+    this.undo = this.undo.slice(0, 1);
   }
 
   async *batches({ sql, params }: Statement): AsyncGenerator<TextRow[], void> {
@@ -188,6 +198,7 @@ export class MysqlSession implements Session {
       for (let rows; (rows = await stream.next()); rows.length = 0) yield rows;
       this.unprepare();
     } catch (error) {
+      this.unprepare();
       throw databaseError(error);
     }
   }
@@ -210,12 +221,23 @@ export class MysqlSession implements Session {
     await Promise.allSettled([lease.release(isClean)]);
   }
 
+  private async start(): Promise<void> {
+    if (this.options.writes) return void (await this.run('START TRANSACTION'));
+    await this.run('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ');
+    await this.run('START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY');
+  }
+
+  private orOwn(dbSchema = this.database): string {
+    if (dbSchema !== undefined) return dbSchema;
+    throw invalidArgument('the connection has no database; name one in its URL');
+  }
+
   private unprepare(): void {
     if (this.prepared && !this.failure) this.lease.client.unprepare(this.prepared);
     this.prepared = undefined;
   }
 
-  private async run(sql: string): Promise<unknown> {
+  async run(sql: string): Promise<unknown> {
     this.checkOpen();
     return this.send(sql);
   }
@@ -231,7 +253,7 @@ export class MysqlSession implements Session {
 
   /** After an abort, work that was left behind must not reach the user's connection. */
   private checkOpen(): void {
-    if (this.failure || this.isClosed) throw databaseError(this.failure ?? 'the export has ended');
+    if (this.failure || this.isClosed) throw databaseError(this.failure ?? 'the call has ended');
   }
 }
 

@@ -3,6 +3,7 @@ import {
   decimalOf,
   TEXT,
   type Column,
+  type Hindrance,
   type Relation,
   type SqlType,
   type TableName,
@@ -31,6 +32,7 @@ interface TypeRow {
 interface ColumnRow extends Pick<TypeRow, 'name' | 'modifier' | 'dimensions' | 'default'> {
   type: string;
   notNull: boolean;
+  isGenerated: boolean;
   comment: string | null;
 }
 
@@ -48,14 +50,56 @@ const expression = (tree: string, table: string): string => `
   ELSE replace(pg_get_expr(${tree}, ${table}), chr(92) || chr(92), chr(92)) END`;
 
 // A partition's rows are in its parent. The tables of extensions are not the user's.
-const TABLES = `
-  SELECT n.nspname AS "dbSchema", c.relname AS name
+const ofTheUser = (kinds: string): string => `
   FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-  WHERE c.relkind IN ('r', 'p') AND NOT c.relispartition
+  WHERE c.relkind IN (${kinds}) AND NOT c.relispartition
     AND (n.nspname = $1::text OR $1::text IS NULL AND n.nspname !~ '^pg_|^information_schema$')
     AND NOT EXISTS (
       SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = c.oid AND deptype = 'e')
   ORDER BY 1, 2`;
+
+const TABLES = `SELECT n.nspname AS "dbSchema", c.relname AS name ${ofTheUser("'r', 'p'")}`;
+
+const ACCESS = `
+  SELECT n.nspname AS "dbSchema", c.relname AS name, c.relkind AS kind, row_security_active(c.oid) AS "hidesRows",
+    has_schema_privilege(n.oid, 'USAGE') AND has_any_column_privilege(c.oid, 'SELECT') AS "isReadable",
+    (SELECT json_agg(attname ORDER BY attnum) FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0
+      AND NOT attisdropped AND NOT has_column_privilege(c.oid, attnum, 'SELECT')) AS "hiddenColumns"
+  ${ofTheUser("'r', 'p', 'f', 'm'")}`;
+
+interface AccessRow {
+  dbSchema: string;
+  name: string;
+  kind: string;
+  hidesRows: boolean;
+  isReadable: boolean;
+  hiddenColumns: string[] | null;
+}
+
+const OTHER_KINDS: Record<string, string | undefined> = {
+  f: 'a foreign table',
+  m: 'a materialised view',
+};
+
+// pg_class shows what the snapshot sees, and the functions what is there now.
+const HELD = `
+  SELECT DISTINCT l.relation::regclass::text AS name,
+    coalesce(c.relkind IN ('r', 'p'), true) AND has_table_privilege(l.relation, 'SELECT') AS "isLockable",
+    c.oid IS NULL OR c.relfilenode <> 0 AND c.relfilenode <> pg_relation_filenode(c.oid)
+      OR quote_ident(c.relname) <> found.name AS "isReplaced"
+  FROM pg_locks l LEFT JOIN pg_class c ON c.oid = l.relation,
+    pg_identify_object('pg_class'::regclass, l.relation, 0) AS found
+  WHERE l.pid = pg_backend_pid() AND l.locktype = 'relation' AND found.schema <> 'pg_catalog'
+    AND found.type IN ('table', 'materialized view')`;
+
+/** A table that this transaction has a lock on. */
+export interface HeldTable {
+  /** As SQL. */
+  name: string;
+  isLockable: boolean;
+  /** Since the snapshot. */
+  isReplaced: boolean;
+}
 
 const TABLE = `
   SELECT c.oid::text, n.nspname AS "dbSchema", c.relname AS name, c.reltuples AS estimate,
@@ -68,7 +112,8 @@ const TABLE = `
 
 const COLUMNS = `
   SELECT a.attname AS name, a.atttypid::text AS type, a.atttypmod AS modifier, a.attndims AS dimensions,
-    a.attnotnull AS "notNull", col_description(a.attrelid, a.attnum) AS comment,
+    a.attnotnull AS "notNull", coalesce(to_jsonb(a) ->> 'attgenerated', '') <> '' AS "isGenerated",
+    col_description(a.attrelid, a.attnum) AS comment,
     ${expression('d.adbin', 'd.adrelid')} AS default
   FROM pg_attribute a LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
   WHERE a.attrelid = $1::oid AND a.attnum > 0 AND NOT a.attisdropped
@@ -87,6 +132,15 @@ const CONSTANT =
   /^\(*(?:'((?:[^']|'')*)'|(-?[\d.]+|true|false))(?:\)|::(?:[\w .[\]]|"[^"]*"|\([\d,-]+\))+)*$/;
 /** The size of a value's header, which a numeric's modifier includes. */
 const MODIFIER_OFFSET = 4;
+/** The fields that an interval may be cut to, from the finest, by their bits in its modifier. */
+const INTERVAL_FIELDS = Object.entries({
+  second: 28,
+  minute: 27,
+  hour: 26,
+  day: 19,
+  month: 17,
+  year: 18,
+});
 
 /** Reads tables and types from PostgreSQL's catalogue. */
 export class Catalog {
@@ -96,6 +150,35 @@ export class Catalog {
 
   listTables(dbSchema: string | undefined): Promise<TableName[]> {
     return this.ask<TableName>(TABLES, dbSchema ?? null);
+  }
+
+  async listHindrances(dbSchema: string | undefined): Promise<Hindrance[]> {
+    const rows = await this.ask<AccessRow>(ACCESS, dbSchema ?? null);
+    return rows.flatMap(({ dbSchema, name: table, kind, hidesRows, isReadable, hiddenColumns }) => {
+      const whole = OTHER_KINDS[kind]
+        ? `it is ${OTHER_KINDS[kind]}, which is exported only by name`
+        : !isReadable && 'this user has no privilege to read it';
+      if (whole) return [{ dbSchema, table, reason: whole }];
+      const partly = { dbSchema, table, isPartial: true };
+      return [
+        ...(hiddenColumns
+          ? [
+              {
+                ...partly,
+                columns: hiddenColumns,
+                reason: 'this user has no privilege to read them',
+              },
+            ]
+          : []),
+        ...(hidesRows
+          ? [{ ...partly, reason: 'row-level security may hide rows from this user' }]
+          : []),
+      ];
+    });
+  }
+
+  heldTables(): Promise<HeldTable[]> {
+    return this.ask<HeldTable>(HELD);
   }
 
   async describeTable(wanted: TableName): Promise<Relation | undefined> {
@@ -148,7 +231,24 @@ export class Catalog {
       nullable: !row.notNull,
       default: quoted?.replaceAll("''", "'") ?? bare,
       comment: row.comment ?? undefined,
+      declared: this.declared(row.type, row.modifier),
+      isGenerated: row.isGenerated,
     };
+  }
+
+  private declared(oid: string, modifier: number): string {
+    const type = this.types.get(oid)!;
+    const { name, base, item } = type;
+    if (base || item) return this.declared((base ?? item)!, base ? type.modifier : modifier);
+    if (!type.isBuiltIn) return '';
+    if (modifier < 0) return name;
+    const bits = modifier - MODIFIER_OFFSET;
+    if (name === 'numeric') return `numeric(${bits >>> 16},${(bits << 21) >> 21})`;
+    if (name !== 'interval') return `${name}(${name.endsWith('char') ? bits : modifier})`;
+    const [finest] = INTERVAL_FIELDS.find(([, bit]) => modifier & (1 << bit))!;
+    return finest === 'second'
+      ? `interval(${Math.min(modifier & 0xffff, 6)})`
+      : `interval ${finest}`;
   }
 
   private type(oid: string, modifier: number, dimensions: number): SqlType {
@@ -156,11 +256,15 @@ export class Catalog {
     const { name, base, item, labels } = type;
     if (base) return this.type(base, type.modifier, type.dimensions);
     if (item) {
-      return arrayOf(
-        this.type(item, modifier, 0),
-        dimensions || 1,
-        this.types.get(item)!.delimiter,
-      );
+      const { delimiter } = this.types.get(item)!;
+      const items = this.type(item, modifier, 0);
+      const innermost = {
+        kind: 'array',
+        items,
+        delimiter,
+        quotesItems: items.kind === 'array',
+      } as const;
+      return arrayOf(innermost, (dimensions || 1) - 1, delimiter);
     }
     if (labels) return { kind: 'enum', labels, name };
     if (!type.isBuiltIn) return TEXT;

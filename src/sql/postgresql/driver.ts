@@ -1,5 +1,7 @@
 import { concatBytes } from '../../binary/bytes.js';
+import { handled } from '../../support/abort.js';
 import { invalidArgument } from '../../support/errors.js';
+import { exportsOf, importUnbundled } from '../../support/import-module.js';
 import { isPlainObject } from '../../support/objects.js';
 import { arrayTextOf } from '../cells/text.js';
 import type { TextRow } from '../column.js';
@@ -27,7 +29,7 @@ export interface PgClient {
 /** The part of PGlite that is used. One of its transactions has only `query` and `exec`. */
 export interface PgliteClient {
   query(sql: string, params: unknown[], options: object): Promise<Result>;
-  exec: unknown;
+  exec(sql: string): Promise<unknown>;
   parsers?: object;
   runExclusive?<T>(work: () => Promise<T>): Promise<T>;
   execProtocol?(
@@ -39,9 +41,12 @@ export interface PgliteClient {
 export interface Driver {
   /** Runs SQL of our own. */
   run(sql: string): Promise<TextRow[]>;
+  script(sql: string): Promise<unknown>;
   /** Runs one statement, never several. */
   execute(statement: Statement): Promise<TextRow[]>;
   fieldsOf(sql: string): Promise<ResultField[]>;
+  /** Copies lines of COPY's text into `table (columns)`. `onRestart` says that lines are counted from 1 again. */
+  copy(into: string, chunks: AsyncIterable<Uint8Array>, onRestart: () => void): Promise<void>;
   /** Ends the use of a connection that is still sound. */
   detach(): void;
 }
@@ -66,11 +71,46 @@ export function pgDriver(client: PgClient): Driver {
       });
   return {
     run: async (text) => (await query({ text })).rows,
+    script: (text) => query({ text }),
     execute: async ({ sql, params }) =>
       (await query({ text: sql, values: params.map(parameterText), queryMode: 'extended' })).rows,
     fieldsOf: async (text) => (await query({ text })).fields,
+    async copy(into, chunks) {
+      const { from } = exportsOf<{ from(this: void, sql: string): CopyStream }>(
+        await importUnbundled('pg-copy-streams'),
+      );
+      const stream = from(`COPY ${into} FROM STDIN`);
+      void client.query(stream);
+      await pump(chunks, stream);
+    },
     detach: () => void client.off('error', onError),
   };
+}
+
+interface CopyStream {
+  write(chunk: Uint8Array, done: () => void): unknown;
+  end(done: () => void): unknown;
+  destroy(error: Error): unknown;
+  on(event: 'error', listener: (error: Error) => void): unknown;
+}
+
+/** Not `pipeline`, because this stream must not be touched once the server has refused it. */
+async function pump(chunks: AsyncIterable<Uint8Array>, stream: CopyStream): Promise<void> {
+  let refusal: Error | undefined;
+  const refused = handled(
+    new Promise<never>((_, reject) => stream.on('error', (error) => reject((refusal ??= error)))),
+  );
+  const send = (start: (done: () => void) => unknown): Promise<void> =>
+    refusal ? refused : Promise.race([refused, new Promise<void>(start)]);
+  try {
+    for await (const chunk of chunks) await send((done) => stream.write(chunk, done));
+  } catch (error) {
+    if (!refusal) stream.destroy(new Error('the import was given up'));
+    await Promise.allSettled([refused]);
+    throw error;
+  }
+  await send((done) => stream.end(done));
+  if (refusal) throw refusal;
 }
 
 export function pgliteDriver(client: PgliteClient): Driver {
@@ -80,6 +120,7 @@ export function pgliteDriver(client: PgliteClient): Driver {
   const options = { rowMode: 'array', parsers: forEveryType, serializers: forEveryType };
   return {
     run: async (sql) => (await client.query(sql, [], options)).rows,
+    script: (sql) => client.exec(sql),
     execute: async ({ sql, params }) =>
       (await client.query(sql, params.map(parameterText), options)).rows,
     async fieldsOf(sql) {
@@ -87,6 +128,14 @@ export function pgliteDriver(client: PgliteClient): Driver {
       // `query` drops a decimal's precision and scale.
       const { messages } = await client.runExclusive(() => client.execProtocol!(queryMessage(sql)));
       return messages.find(({ name }) => name === 'rowDescription')!.fields;
+    },
+    async copy(into, chunks, onRestart) {
+      for await (const chunk of chunks) {
+        await client.query(`COPY ${into} FROM '/dev/blob'`, [], {
+          blob: new Blob([chunk as Uint8Array<ArrayBuffer>]),
+        });
+        onRestart();
+      }
     },
     detach: () => undefined,
   };

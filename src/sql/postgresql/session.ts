@@ -1,14 +1,18 @@
 import { hasSystemCode } from '../../file/io/node-files.js';
 import { handled, untilAborted } from '../../support/abort.js';
-import type { Column, Relation, TableName, TextRow } from '../column.js';
-import { quoteTable } from '../quote.js';
+import type { Column, Hindrance, Relation, TableName, TextRow } from '../column.js';
+import { quoteText } from '../quote.js';
 import {
   BATCH_TEXT,
   databaseError,
+  LONGEST_CLOCK_CHANGE_SECONDS,
+  MOST_RESTARTS,
   noSnapshot,
   sizeOf,
+  tableReplaced,
   type Lease,
   type Session,
+  type SessionOptions,
   type Statement,
 } from '../session.js';
 import { Catalog } from './catalog.js';
@@ -24,10 +28,12 @@ const SETTINGS = {
   bytea_output: 'hex',
   // Every row is wanted, so plan for all of them.
   cursor_tuple_fraction: '1',
-  // A write by other code on this connection must fail, rather than vanish in our rollback.
-  transaction_read_only: 'on',
 };
-const NO_TRANSACTION = '25P01';
+// A write by other code on this connection must fail, rather than vanish in our rollback.
+const READING_SETTINGS = { ...SETTINGS, transaction_read_only: 'on' };
+const [NO_TRANSACTION, BAD_ENCODING] = ['25P01', '22021'];
+/** Where the database has no encoding, a pattern sees bytes. */
+const UTF8 = String.raw`^([\x01-\x7f]|[\xc2-\xdf][\x80-\xbf]|(\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf])[\x80-\xbf]|(\xf0[\x90-\xbf]|\xf4[\x80-\x8f]|[\xf1-\xf3][\x80-\xbf])[\x80-\xbf]{2})*$`;
 const CURSOR = 'avroclass_rows';
 /** Until the width of rows is known. */
 const FIRST_FETCH = 8;
@@ -40,6 +46,9 @@ export class PostgresqlSession implements Session {
   database: string | undefined;
   private readonly catalog = new Catalog((sql, ...params) => this.ask(sql, params));
   private isolation: string | null = null;
+  private ownsTransaction = true;
+  /** The settings as they were found. */
+  private before: Record<string, string> = {};
   /** The statements that put the connection back as it was. */
   private undo: string[] = [];
   private running: Promise<unknown> | undefined;
@@ -48,27 +57,23 @@ export class PostgresqlSession implements Session {
   constructor(
     private readonly driver: Driver,
     private readonly lease: Lease<unknown>,
+    private readonly options: SessionOptions,
   ) {}
 
   async begin(): Promise<void> {
-    if (this.lease.isBorrowed && (await this.trySavepoint())) {
-      this.undo = ['ROLLBACK TO SAVEPOINT avroclass', 'RELEASE SAVEPOINT avroclass'];
-    } else {
-      await this.run('BEGIN ISOLATION LEVEL REPEATABLE READ');
-      this.undo = ['ROLLBACK'];
-    }
-    const changes = Object.entries(SETTINGS).map(
-      ([name, value]) => `set_config('${name}', '${value}', true)`,
-    );
-    const [[database, isolation]] = await this.run(
-      `SELECT current_database(), current_setting('transaction_isolation'), ${changes.join(', ')}`,
-    );
-    this.database = database!;
-    this.isolation = isolation;
+    this.ownsTransaction = !(this.lease.isBorrowed && (await this.trySavepoint()));
+    this.undo = this.ownsTransaction
+      ? ['ROLLBACK']
+      : ['ROLLBACK TO SAVEPOINT avroclass', 'RELEASE SAVEPOINT avroclass'];
+    await this.start([]);
   }
 
   listTables(dbSchema: string | undefined): Promise<TableName[]> {
     return this.catalog.listTables(dbSchema);
+  }
+
+  listHindrances(dbSchema: string | undefined): Promise<Hindrance[]> {
+    return this.catalog.listHindrances(dbSchema);
   }
 
   describeTable(table: TableName): Promise<Relation | undefined> {
@@ -82,11 +87,62 @@ export class PostgresqlSession implements Session {
     return this.catalog.describeFields(fields);
   }
 
-  async freeze(tables: readonly TableName[]): Promise<void> {
-    if (this.isolation?.startsWith('read')) throw noSnapshot();
-    // TRUNCATE, and changes that rewrite a table, would empty it even for an older snapshot.
-    const names = tables.map((table) => quoteTable(table, this.dialect));
-    if (names.length > 0) await this.run(`LOCK TABLE ${names.join(', ')} IN ACCESS SHARE MODE`);
+  checkOneSnapshot(): Promise<void> {
+    return this.keepsSnapshot ? Promise.resolve() : Promise.reject(noSnapshot());
+  }
+
+  /**
+   * TRUNCATE, and changes that rewrite a table, empty it even for an older snapshot. Only a query
+   * shows which tables it reads, so the first try finds them, and any other locks them beforehand.
+   */
+  async withTablesHeld<T>(lock: () => Promise<T>): Promise<T> {
+    for (let restarts = 0; ; restarts++) {
+      const result = await lock();
+      const held = this.keepsSnapshot ? await this.catalog.heldTables() : [];
+      const replaced = held.find(({ isReplaced }) => isReplaced);
+      if (!replaced) return result;
+      if (!this.ownsTransaction || restarts === MOST_RESTARTS) throw tableReplaced(replaced.name);
+      await this.restart(held.filter(({ isLockable }) => isLockable).map(({ name }) => name));
+    }
+  }
+
+  async shareSnapshot(): Promise<string> {
+    return (await this.run('SELECT pg_export_snapshot()'))[0][0]!;
+  }
+
+  async timeBefore(millis: number, inUtc: boolean): Promise<string> {
+    const [then, change] = [
+      `now() - interval '${millis} ms'`,
+      `interval '${LONGEST_CLOCK_CHANGE_SECONDS} s'`,
+    ];
+    if (!inUtc) await this.change({ TimeZone: this.before.TimeZone });
+    const [[time]] = await this.run(
+      `SELECT least((${then})::timestamp, (${then} + ${change})::timestamp - ${change})`,
+    );
+    await this.change({ TimeZone: SETTINGS.TimeZone });
+    return time!;
+  }
+
+  async testOfBadText(error: unknown): Promise<((column: string) => string) | undefined> {
+    if (!hasSystemCode(error, BAD_ENCODING)) return undefined;
+    await this.restart([]);
+    return (column) => `${column}::text COLLATE "C" !~ ${quoteText(UTF8, this.dialect)}`;
+  }
+
+  /** Runs several statements of our own. */
+  script(sql: string): Promise<unknown> {
+    return this.track(() => this.driver.script(sql));
+  }
+
+  copy(...args: Parameters<Driver['copy']>): Promise<void> {
+    return this.track(() => this.driver.copy(...args));
+  }
+
+  /** Keeps what was written. Inside the user's transaction, that is then up to its end. */
+  async commit(): Promise<void> {
+    await this.change(this.before);
+    await this.run(this.ownsTransaction ? 'COMMIT' : 'RELEASE SAVEPOINT avroclass');
+    this.undo = [];
   }
 
   async *batches(statement: Statement): AsyncGenerator<TextRow[], void> {
@@ -129,6 +185,43 @@ export class PostgresqlSession implements Session {
     await Promise.allSettled([this.lease.release(isClean)]);
   }
 
+  private get keepsSnapshot(): boolean {
+    return !this.isolation?.startsWith('read');
+  }
+
+  /** The first query takes the snapshot, so the locks come before it. */
+  private async start(tables: readonly string[]): Promise<void> {
+    const { snapshot, writes } = this.options;
+    if (this.ownsTransaction) {
+      await this.run(writes ? 'BEGIN' : 'BEGIN ISOLATION LEVEL REPEATABLE READ');
+    }
+    if (snapshot) await this.run(`SET TRANSACTION SNAPSHOT ${quoteText(snapshot, this.dialect)}`);
+    if (tables.length > 0) {
+      await this.run(
+        `LOCK TABLE ${tables.map((name) => `ONLY ${name}`).join(', ')} IN ACCESS SHARE MODE`,
+      );
+    }
+    const names = Object.keys(SETTINGS);
+    const current = ['transaction_isolation', ...names].map((name) => `current_setting('${name}')`);
+    const [[isolation, ...values]] = await this.run(`SELECT ${current.join(', ')}`);
+    this.isolation = isolation;
+    this.before = Object.fromEntries(names.map((name, i) => [name, values[i]!]));
+    await this.change(writes ? SETTINGS : READING_SETTINGS);
+    this.database = (await this.run('SELECT current_database()'))[0][0]!;
+  }
+
+  private async restart(tables: readonly string[]): Promise<void> {
+    await this.run(this.undo[0]);
+    await this.start(tables);
+  }
+
+  private async change(settings: Record<string, string>): Promise<void> {
+    const calls = Object.entries(settings).map(
+      ([name, value]) => `set_config('${name}', ${quoteText(value, this.dialect)}, true)`,
+    );
+    await this.run(`SELECT ${calls.join(', ')}`);
+  }
+
   /** Only inside a transaction does this succeed, and not every driver says whether one is open. */
   private async trySavepoint(): Promise<boolean> {
     try {
@@ -146,20 +239,21 @@ export class PostgresqlSession implements Session {
     );
   }
 
-  private async ask<T>(query: string, params: readonly unknown[]): Promise<T[]> {
+  /** The rows of a query, as JSON objects. */
+  async ask<T>(query: string, params: readonly unknown[]): Promise<T[]> {
     const sql = `SELECT row_to_json(answer)::text FROM (${query}) AS answer`;
     const rows = await this.track(() => this.driver.execute({ sql, params }));
     return rows.map(([json]) => JSON.parse(json!) as T);
   }
 
-  private run(sql: string): Promise<TextRow[]> {
+  run(sql: string): Promise<TextRow[]> {
     return this.track(() => this.driver.run(sql));
   }
 
   private async track<T>(start: () => Promise<T>): Promise<T> {
     try {
       // After an abort, work that was left behind must not reach the user's connection.
-      if (this.isClosed) throw new Error('the export has ended');
+      if (this.isClosed) throw new Error('the call has ended');
       return await (this.running = start());
     } catch (error) {
       throw databaseError(error);

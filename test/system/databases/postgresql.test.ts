@@ -12,6 +12,9 @@ import { storedRows } from '../../unit/sql/stored.js';
 import { scratchFolder } from '../../support/files.js';
 import { collect, rejection } from '../../support/helpers.js';
 import { startPostgresql } from '../../support/servers.mjs';
+import { describeImport } from '../../unit/sql/import.js';
+import { describeLargeExports } from '../../unit/sql/large-exports.js';
+import { describeJobs } from './jobs.js';
 import { builtCommand, describeServer, ZONES } from './command.js';
 import { readWithPython } from './python.js';
 
@@ -31,6 +34,15 @@ afterAll(async () => {
 });
 
 describeBehaviour({ dialect: 'postgresql', db: () => client, run });
+describeImport({ dialect: 'postgresql', db: () => client, run }, POSTGRESQL_TABLE);
+describeLargeExports({ dialect: 'postgresql', db: () => client, run });
+describeJobs({
+  url: () => server.url,
+  run,
+  start,
+  series: (count) => `generate_series(1, ${count}) AS seq`,
+  sharesSnapshots: true,
+});
 describeServer({
   url: () => server.url,
   run,

@@ -69,9 +69,9 @@ it('keeps a checkpoint, even one that is yet to be written', async () => {
   mkdirSync(file('state'));
   symlinkSync(file('state'), file('linked'));
   const checkpoint = await Checkpoint.open(file('linked/new'), {});
-  await expect(
-    checkpoint.advance(file('state/new'), () => Promise.resolve({ count: 0, after: undefined })),
-  ).rejects.toThrow('give -o a regular file of its own');
+  await expect(checkpoint.placeOf(file('state/new'))).rejects.toThrow(
+    'must be a regular file, and not the checkpoint',
+  );
 });
 
 it('lets a container file be replaced, as an input and as a schema', async () => {

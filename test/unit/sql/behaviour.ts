@@ -147,7 +147,7 @@ export function describeBehaviour({ dialect, db, run }: Server) {
         { id: 'abc' },
         { big: 2 ** 53 },
         { day: new Date(1) },
-        { local_at: new Date(0) },
+        { local_at: '1970-01-01 00:00Z' },
         { id: { like: 1 } },
       ]) {
         await rejection(rowsOf({ table: 'picks', where }));
@@ -214,7 +214,9 @@ export function describeBehaviour({ dialect, db, run }: Server) {
       expect(await refusal('odd_ones', { where: { id: 1 } })).toBe(
         'where belongs in the source, as in { table, where }',
       );
-      expect(await refusal('OddOnes')).toMatch(/did you mean "\w+\.odd_ones"\?$/);
+      expect(await refusal('OddOnes', { format: 'avro' })).toMatch(
+        /did you mean "\w+\.odd_ones"\?$/,
+      );
       expect(existsSync(path)).toBe(false);
       expect((await exportRows(db(), 'odd_ones', path, { format: 'avro' })).count).toBe(1);
     });
@@ -464,7 +466,7 @@ export function describeBehaviour({ dialect, db, run }: Server) {
       const path = join(scratchFolder(), 'out.avro');
       expect(
         (await rejection(exportRows(db(), { table: 'gaps', cursor: 'at' }, path))).message,
-      ).toContain('column "at" has nulls');
+      ).toContain('column "at" of "gaps" has nulls');
       expect(existsSync(path)).toBe(false);
       const rows = readRows(db(), { table: 'gaps', cursor: 'at', where: { at: { ne: null } } });
       for await (const row of rows) if (row) break;

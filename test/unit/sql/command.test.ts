@@ -1,17 +1,6 @@
-import {
-  appendFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  writeFileSync,
-} from 'node:fs';
-import { join } from 'node:path';
 import { discoverSchema } from 'avroclass/sql';
 import { describe, expect, it, vi } from 'vitest';
 import { parseCondition } from '../../../src/cli/sql/export.js';
-import { Checkpoint } from '../../../src/sql/export/checkpoint.js';
-import { scratchFolder } from '../../support/files.js';
 import { rejection } from '../../support/helpers.js';
 import { avroclass } from '../cli/harness.js';
 
@@ -47,6 +36,10 @@ it.each([
   ['--all -n 1 -o x', 'cannot be used with'],
   ['-t a --cursor id -o x', '--cursor and --checkpoint go together'],
   ['-t a --cursor id --checkpoint c -o -', 'give -o a file, with --checkpoint'],
+  ['-t a --split 1M -o -', 'give -o a folder, with --split'],
+  ['-t a --exclude b -o x', '--exclude goes with --all'],
+  ['-t a --lag 5m -o x', 'lag and descending need a cursor'],
+  ['-t a --cursor at --checkpoint c --lag 5 -o x', 'the lag must be a time such as'],
   ['-t a --where id -o x', 'Give a condition such as'],
 ])('refuses export %s', async (flags, message) => {
   const { code, stderr } = await avroclass(['sql', 'export', ...flags.split(' ')]);
@@ -97,84 +90,4 @@ it('takes the scheme of a URL as a dialect', async () => {
   const ddl = (dialect) => avroclass(['sql', 'ddl', schema, '-d', dialect]);
   expect((await ddl('postgres')).stdout).toBe('CREATE TABLE "R" (\n  "n" INTEGER NOT NULL\n);\n');
   expect((await ddl('oracle')).stderr).toContain('Allowed choices are postgresql, mysql, redshift');
-});
-
-describe('a checkpoint', () => {
-  const source = { table: 'orders' };
-  const at = (value) => ({ columns: ['id'], value, key: [], seen: [] });
-  const contents = (rest) =>
-    JSON.stringify({ format: 'avroclass-sql-checkpoint', version: 1, source, ...rest });
-  const adding = (value) => async (path) => (
-    appendFileSync(path, value),
-    { count: 1, after: at(value) }
-  );
-
-  it('replaces the output at first, adds to it later, and moves only with it', async () => {
-    const folder = scratchFolder();
-    const [path, output] = [join(folder, 'state.json'), join(folder, 'out')];
-    writeFileSync(output, 'old');
-    for (const value of ['1', '2']) {
-      await (await Checkpoint.open(path, source)).advance(output, adding(value));
-    }
-    const failing = (staged) =>
-      adding('3')(staged).then(() => Promise.reject(new Error('the disk is full')));
-    await rejection((await Checkpoint.open(path, source)).advance(output, failing));
-    expect(JSON.stringify(JSON.parse(readFileSync(path, 'utf8')))).toBe(
-      contents({ after: at('2') }),
-    );
-    expect([readFileSync(output, 'utf8'), readdirSync(folder)]).toEqual([
-      '12',
-      ['out', 'state.json'],
-    ]);
-  });
-
-  it.each([
-    ['before the rename', ['hidden/', 'hidden/out'], '1'],
-    ['after the rename', ['hidden/', 'out'], '2'],
-    ['after the rename, with the output since taken away', ['hidden/'], '2'],
-    ['after the rename, with the hidden folder since removed', ['out'], '2'],
-    ['with all of the evidence gone', [], undefined],
-  ])('settles a run that was killed %s', async (_, files, value) => {
-    const folder = scratchFolder();
-    for (const name of files) {
-      (name.endsWith('/') ? mkdirSync : (path) => writeFileSync(path, '12'))(join(folder, name));
-    }
-    const path = join(folder, 'state.json');
-    const pending = {
-      staged: join(folder, 'hidden/out'),
-      output: join(folder, 'out'),
-      size: 2,
-      after: at('2'),
-    };
-    writeFileSync(path, contents({ after: at('1'), pending }));
-    if (value) expect((await Checkpoint.open(path, source)).after).toEqual(at(value));
-    else expect((await rejection(Checkpoint.open(path, source))).code).toBe('INVALID_CHECKPOINT');
-  });
-
-  it('stops the slower of two runs', async () => {
-    const folder = scratchFolder();
-    const [first, second] = await Promise.all(
-      [0, 1].map(() => Checkpoint.open(join(folder, 'state.json'), source)),
-    );
-    await first.advance(join(folder, 'a'), adding('1'));
-    expect((await rejection(second.advance(join(folder, 'b'), adding('1')))).message).toContain(
-      'another run has changed it',
-    );
-    expect(existsSync(join(folder, 'b'))).toBe(false);
-  });
-
-  it.each([
-    ['{"name": "avroclass"}', 'it is not a checkpoint'],
-    [contents({ version: 2 }), 'it has version 2, and this avroclass reads 1'],
-    [contents({ after: 5 }), 'it is damaged'],
-    [
-      contents({ source: { query: 'SELECT 1' } }),
-      'it belongs to another export, whose query is "SELECT 1", not none',
-    ],
-  ])('refuses %s', async (text, reason) => {
-    const path = join(scratchFolder(), 'state.json');
-    writeFileSync(path, text);
-    const { code, message } = await rejection(Checkpoint.open(path, source));
-    expect([code, message]).toEqual(['INVALID_CHECKPOINT', expect.stringContaining(reason)]);
-  });
 });

@@ -15,6 +15,8 @@ import { run as runProgram } from '../../support/compilers.js';
 import { scratchFolder } from '../../support/files.js';
 import { collect, rejection } from '../../support/helpers.js';
 import { describeBehaviour } from './behaviour.js';
+import { describeImport } from './import.js';
+import { describeLargeExports } from './large-exports.js';
 import { awkwardSettings, POSTGRESQL_SET_UP, POSTGRESQL_TABLE } from './postgresql-types.js';
 import { storedRows } from './stored.js';
 
@@ -26,7 +28,10 @@ const valueOf = async (sql, type?) =>
   (await collect(readRows(db, { query: `SELECT ${sql} AS v`, overrides: type && { v: type } })))[0]
     .v;
 
-describeBehaviour({ dialect: 'postgresql', db: () => db, run: (sql) => db.exec(sql) });
+const server = { dialect: 'postgresql', db: () => db, run: (sql) => db.exec(sql) } as const;
+describeBehaviour(server);
+describeImport(server, POSTGRESQL_TABLE);
+describeLargeExports(server);
 
 describe('types', () => {
   it('maps every type', async () => {
@@ -55,7 +60,6 @@ describe('types', () => {
       '294276-01-01 00:00:00',
     ],
     [`'-infinity'::interval`, 'expected an interval', '-infinity'],
-    [`'{{1},{2}}'::int[]`, 'it has more dimensions than its type', '{{1},{2}}'],
     [`'[0:1]={1,2}'::int[]`, 'expected an array whose first index is 1', '[0:1]={1,2}'],
   ])('refuses %s, which the override that it names keeps', async (sql, reason, text) => {
     const { message } = await rejection(valueOf(sql));
@@ -125,8 +129,8 @@ describe('all tables', () => {
     });
     expect(files.map(({ path, count }) => [path.slice(folder.length + 1), count])).toEqual([
       ['A_b.avro', 0],
-      ['a_b_2.avro', 0],
-      ['a_b_3.avro', 0],
+      ['a b.avro', 0],
+      ['a_b.avro', 0],
       ['heir.avro', 1],
       ['parts.avro', 1],
       ['zed.avro', 1],

@@ -1,0 +1,36 @@
+import { invalidArgument, show, type AvroError } from '../../support/errors.js';
+import type { Column, Relation } from '../column.js';
+import type { Cell } from '../print/fit.js';
+
+/** Batches of rows as a server reads them, all for the same columns. */
+export interface Load {
+  readonly columns: readonly Column[];
+  readonly batches: AsyncIterable<readonly string[]>;
+  /** The columns that find the row to update, in an upsert. */
+  readonly upsertKey: readonly string[] | undefined;
+  /** Restates a server's refusal of a record, which is counted from 1. */
+  readonly refusal: (
+    record: number | undefined,
+    column: string | undefined,
+    error: AvroError,
+  ) => AvroError;
+}
+
+/** What differs between the servers in an import. */
+export interface Loader {
+  /** A row is its cells, with this between them. */
+  readonly separator: string;
+  textOf(cell: Cell): string;
+  create(ddl: string, table: string): Promise<void>;
+  /** Throws if a failure could not be undone. */
+  check(table: Relation): Promise<void>;
+  clear(table: Relation): Promise<void>;
+  load(table: Relation, load: Load): Promise<void>;
+  commit(table: Relation): Promise<void>;
+}
+
+export function wouldCascade({ name }: Relation, other: string): AvroError {
+  return invalidArgument(
+    `replacing the rows of ${show(name)} would also change those of ${show(other)}, by its foreign key; use the mode upsert`,
+  );
+}

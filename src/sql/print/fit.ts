@@ -1,0 +1,196 @@
+// Both servers round or cut some values to fit a column, and say nothing. These refuse them instead.
+
+import { fromHex } from '../../binary/bytes.js';
+import { utf8Of } from '../../binary/text.js';
+import { parseDecimal } from '../../logical/decimal-digits.js';
+import { AvroError, mismatch, show } from '../../support/errors.js';
+import { parseInterval } from '../cells/interval.js';
+import { parseExactDouble, parseInteger } from '../cells/numbers.js';
+import { parseBoolean } from '../cells/scalar-writer.js';
+import { scanDateTime, timeCount } from '../cells/temporal.js';
+import type { SqlType } from '../column.js';
+import type { DdlDialect } from '../ddl/column-types.js';
+import { clockText, dayOf, secondOfDay, type Seconds } from './temporal.js';
+
+/** A value as a server reads it. */
+export type Cell = string | Uint8Array | null;
+
+/** The column that a value is for. */
+export interface Destination {
+  readonly type: SqlType;
+  /** The server's name for the type, with any sizes. */
+  readonly declared: string;
+  readonly dialect: DdlDialect;
+}
+
+const INTERVAL_UNITS: Record<string, bigint | undefined> = {
+  minute: 60_000_000n,
+  hour: 3_600_000_000n,
+};
+const LONGEST_NAME = 63;
+
+/** The numbers in the brackets of a type. */
+export function sizesOf({ declared }: Destination): (number | undefined)[] {
+  return /\(([\d, -]+)\)/.exec(declared)?.[1].split(',').map(Number) ?? [];
+}
+
+/** Checks text against its column, and gives it in the form that the server takes. */
+export function textFitter(to: Destination): (text: string) => Cell {
+  const { type, declared, dialect } = to;
+  const [size, scale] = sizesOf(to);
+  if (dialect === 'mysql' && /^bit\b/.test(declared)) {
+    return (text) =>
+      bitsAsBytes(type.kind === 'boolean' ? String(Number(parseBoolean(text))) : text);
+  }
+  switch (type.kind) {
+    case 'boolean':
+      return (text) => (/^-?\d+$/.test(text) ? text : String(Number(parseBoolean(text))));
+    case 'int':
+    case 'long':
+      return declared.startsWith('year') ? yearText : (text) => String(parseInteger(text));
+    case 'float':
+    case 'double':
+      return (text) => {
+        const number = parseExactDouble(scale === undefined ? text : withinScale(to, text, scale));
+        const isKept = type.kind === 'double' || Object.is(Math.fround(number), number);
+        return isKept ? floatText(number, to) : refuse(to, text);
+      };
+    case 'decimal':
+      return (text) => (text === 'NaN' ? text : withinScale(to, text, scale ?? type.scale));
+    case 'date':
+    case 'local-timestamp':
+    case 'timestamp': {
+      const [withZone, withNone] = [momentFitter(to, true), momentFitter(to, false)];
+      return (text) => {
+        // The server takes these as they are, or refuses them.
+        if (/^-?infinity$|^\d{4}-(?:00|\d\d-00)/.test(text)) return text;
+        const { seconds, nanos, offset } = scanDateTime(text, 'a date or a timestamp');
+        return (offset === undefined ? withNone : withZone)({
+          seconds: seconds - (offset ?? 0),
+          nanos,
+        });
+      };
+    }
+    case 'time':
+      return (text) => (timeCount(text, 'nanos', false), withinPrecision(to, text));
+    case 'interval':
+      return (text) => withinFields(to, withinPrecision(to, text));
+    case 'enum':
+      // MySQL would take a number as an index, and a label in any case.
+      return (text) => {
+        if (type.labels.includes(text)) return text;
+        throw mismatch(`one of the column's labels`, text);
+      };
+    case 'set': {
+      const fit = textFitter({ ...to, type: type.items });
+      return (text) => (text && text.split(',').forEach(fit), text);
+    }
+    case 'bytes':
+      return (text) => {
+        throw mismatch('bytes, as the column holds', text);
+      };
+    default:
+      return plainTextFitter(to, size);
+  }
+}
+
+function plainTextFitter(to: Destination, size: number | undefined): (text: string) => string {
+  const { declared, dialect } = to;
+  if (declared.startsWith('timetz')) return (text) => withinPrecision(to, text);
+  if (declared === 'money') return (text) => (/\.\d\d0*[1-9]/.test(text) ? refuse(to, text) : text);
+  // PostgreSQL's own "char" holds one byte.
+  const bytes = dialect === 'postgresql' ? { name: LONGEST_NAME, char: 1 }[declared] : undefined;
+  const length = /^(?:var|bp)?char\b/.test(declared) ? (size ?? Infinity) : Infinity;
+  const losesSpaces = dialect === 'mysql' && /^char\b/.test(declared);
+  return (text) => {
+    if (dialect !== 'mysql' && text.includes('\0')) {
+      throw mismatch('text without the character U+0000', text);
+    }
+    const isLong =
+      (text.length > length && [...text].length > length) ||
+      (bytes !== undefined && utf8Of(text).length > bytes);
+    return isLong || (losesSpaces && text.endsWith(' ')) ? refuse(to, text) : text;
+  };
+}
+
+export function floatText(number: number, { dialect }: Destination): string {
+  if (dialect === 'mysql' && !Number.isFinite(number)) {
+    throw mismatch('a finite number, as MySQL has no other', number);
+  }
+  return Object.is(number, -0) ? '-0' : String(number);
+}
+
+/** For a time since 1970, which is in UTC if it `hasZone`. A column with no zone then gets that. */
+export function momentFitter(to: Destination, hasZone: boolean): (moment: Seconds) => string {
+  const { type, dialect } = to;
+  const isTemporal = type.kind.endsWith('timestamp');
+  const step = isTemporal ? 10 ** (9 - precisionOf(to)) : 1;
+  const zone =
+    hasZone && type.kind !== 'local-timestamp' && !(isTemporal && dialect === 'mysql') ? '+00' : '';
+  return ({ seconds, nanos }) => {
+    const { year, text: day } = dayOf(seconds);
+    const [time, era] = [secondOfDay(seconds), year < 1 ? ' BC' : ''];
+    if (dialect === 'mysql' && (year < 1 || year > 9999)) {
+      throw mismatch('a year from 1 to 9999', day + era);
+    }
+    if (type.kind === 'date' && time === 0 && nanos === 0) return day + era;
+    const text = `${day} ${clockText(time, nanos)}${zone}${era}`;
+    if (type.kind === 'timestamp' && !hasZone) {
+      throw mismatch('a time with a zone, as the column holds', text);
+    }
+    return type.kind === 'date' || nanos % step !== 0 ? refuse(to, text) : text;
+  };
+}
+
+/** MySQL pads bytes that are too few. */
+export function bytesFitter(to: Destination): (bytes: Uint8Array) => Uint8Array {
+  const [size] = /^binary\b/.test(to.declared) ? sizesOf(to) : [];
+  return (bytes) => (size === undefined || bytes.length === size ? bytes : refuse(to, bytes));
+}
+
+function precisionOf(to: Destination): number {
+  return sizesOf(to)[0] ?? (to.dialect === 'mysql' ? 0 : 6);
+}
+
+function withinPrecision(to: Destination, text: string): string {
+  return (/\.(\d*[1-9])/.exec(text)?.[1].length ?? 0) > precisionOf(to) ? refuse(to, text) : text;
+}
+
+function withinScale(to: Destination, text: string, scale: number): string {
+  const { digits, scale: own } = parseDecimal(text);
+  return own > scale && /[^0]/.test(digits.slice(scale - own)) ? refuse(to, text) : text;
+}
+
+/** For a column such as `interval day`, which drops all that is finer. */
+function withinFields(to: Destination, text: string): string {
+  const finest = /^interval (\w+)/.exec(to.declared)?.[1];
+  if (!finest) return text;
+  const { months, days, microseconds } = parseInterval(text);
+  const unit = INTERVAL_UNITS[finest];
+  const isKept = unit
+    ? microseconds % unit === 0n
+    : microseconds === 0n &&
+      (finest === 'day' || (days === 0 && (finest === 'month' || months % 12 === 0)));
+  return isKept ? text : refuse(to, text);
+}
+
+/** MySQL reads a small number as a year of this century. */
+function yearText(text: string): string {
+  const year = parseInteger(text);
+  if (year === 0 || year > 1900) return String(year).padStart(4, '0');
+  throw mismatch('a year from 1901 to 2155', year);
+}
+
+/** MySQL would read the digits as characters. */
+function bitsAsBytes(bits: string): Uint8Array {
+  if (!/^[01]+$/.test(bits)) throw mismatch('bits, such as "101"', bits);
+  return fromHex(
+    BigInt(`0b${bits}`)
+      .toString(16)
+      .padStart(2 * Math.ceil(bits.length / 8), '0'),
+  );
+}
+
+function refuse({ declared }: Destination, value: unknown): never {
+  throw new AvroError('INVALID_VALUE', `a column of ${declared} would round or cut ${show(value)}`);
+}
