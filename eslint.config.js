@@ -23,6 +23,7 @@ const LAYERS = [
   'registry',
   'sql',
   'integrations',
+  'viewer',
   'cli',
 ];
 const CORE = LAYERS.slice(0, LAYERS.indexOf('file'));

@@ -1,4 +1,22 @@
+import { build } from 'esbuild';
 import { defineConfig } from 'tsup';
+
+/** The page that `avroclass view` serves, with all that it needs. */
+async function buildViewer() {
+  await build({
+    entryPoints: ['main.ts', 'worker.ts', 'index.html', 'style.css'].map(
+      (name) => `src/viewer/${name}`,
+    ),
+    outdir: 'dist/viewer',
+    loader: { '.html': 'copy' },
+    inject: ['src/viewer/worker/buffer.ts'],
+    bundle: true,
+    splitting: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2022',
+  });
+}
 
 export default defineConfig({
   entry: {
@@ -6,6 +24,7 @@ export default defineConfig({
     file: 'src/file/index.ts',
     load: 'src/load/index.ts',
     tools: 'src/tools/index.ts',
+    formats: 'src/formats/index.ts',
     codegen: 'src/codegen/index.ts',
     registry: 'src/registry/index.ts',
     glue: 'src/registry/glue/index.ts',
@@ -24,6 +43,7 @@ export default defineConfig({
   // chunks, and it keeps `import()`, which libraries that ship only ESM need.
   splitting: true,
   treeshake: true,
+  onSuccess: buildViewer,
   // The command is ESM only and has no declarations, so it is not in `entry`.
   esbuildOptions(options, { format }) {
     if (format === 'esm') options.entryPoints = { ...options.entryPoints, cli: 'src/cli/main.ts' };

@@ -1,13 +1,15 @@
 import { types } from 'node:util';
 import { CommanderError } from 'commander';
+import { DIALECT_OPTIONS } from '../formats/csv/options.js';
 import { AvroError, withPlace } from '../support/errors.js';
 import { isClosedPipe, type Io } from './io.js';
 
 export const EXIT_CODES = { success: 0, failure: 1, usage: 2 } as const;
 
 /** The library's advice names its options. Here it must name flags. */
-const ADVICE: readonly [RegExp, string | ((match: string, part: string) => string)][] = [
+const ADVICE: readonly [RegExp, string | ((match: string, ...parts: string[]) => string)][] = [
   [/raise limits\.(\w+)/, (_, name) => `raise --max-${kebabCase(name)}`],
+  [/\{ (\w+): ((?:'[^']*'|true|false|\d+)(?: or '[^']*')*) \}/g, flagOf],
   [/as: 'raw'( or logicalTypes: false)?/, '--raw'],
   [/a Date at UTC midnight or a day/, 'a day'],
   [/there is no field ".*/, '$&, or add --ignore-unknown to drop it'],
@@ -18,6 +20,26 @@ const ADVICE: readonly [RegExp, string | ((match: string, part: string) => strin
   [/, or add one with the codecs option|; add a codec that reads it with the codecs option/, ''],
   [/\bE[A-Z]+: ([^,]+), \w+( '.*')?$/, '$1'],
 ];
+
+const FLAG_VALUES = new Map([
+  ["'plain'", 'json'],
+  ["'avro'", 'avro-json'],
+  ["'\\t'", 'tab'],
+]);
+
+/** The flag for an option of `avroclass/formats`. */
+function flagOf(match: string, name: string, values: string): string {
+  if (![...DIALECT_OPTIONS, 'format'].includes(name)) return match;
+  if (values === 'true' || values === 'false') {
+    return `--${values === 'false' ? 'no-' : ''}${kebabCase(name)}`;
+  }
+  // Quotes stay where a shell could need them.
+  const spelt = (value: string): string =>
+    name === 'null'
+      ? value.replace('\\\\', '\\')
+      : (FLAG_VALUES.get(value) ?? value.replace(/^'([\w.,]+)'$/, '$1'));
+  return `--${kebabCase(name)} ${values.split(' or ').map(spelt).join(' or ')}`;
+}
 
 /** Prints a failure, and returns the exit code for it. */
 export function reportFailure(error: unknown, io: Io): number {

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { isDelimiter } from '../formats/csv/options.js';
 import { DEFAULT_LIMITS, resolveLimits, type Limits } from '../support/limits.js';
 import { kebabCase } from './failure.js';
 
@@ -11,13 +12,25 @@ const LIMIT_HELP: Record<keyof Limits, string> = {
   depth: 'nesting of a value',
   emptyItems: 'items that take no bytes, in a block',
   blockSize: 'bytes of a block, compressed or not',
+  recordSize: 'length of a record of CSV or JSON',
   schemaSize: "length of a schema's text",
   schemaDepth: 'nesting of a schema',
 };
-const LIMIT_NAMES = Object.keys(LIMIT_HELP) as (keyof Limits)[];
+export const LIMIT_NAMES = Object.keys(LIMIT_HELP) as (keyof Limits)[];
 const SIZE_UNITS = ['', 'k', 'm', 'g'];
 
-export function addLimitFlags(command: Command, names = LIMIT_NAMES): void {
+/** Other tools' names for our codecs and formats. */
+const OTHER_NAMES = new Map([
+  ['zstd', 'zstandard'],
+  ['jsonl', 'json'],
+  ['ndjson', 'json'],
+]);
+
+/** By default, all but the limit on text, which few commands read. */
+export function addLimitFlags(
+  command: Command,
+  names: readonly (keyof Limits)[] = LIMIT_NAMES.filter((name) => name !== 'recordSize'),
+): void {
   for (const name of names) {
     const isSize = name.endsWith('Size');
     const usual = isSize ? `${DEFAULT_LIMITS[name] / 2 ** 20}M` : DEFAULT_LIMITS[name];
@@ -33,6 +46,24 @@ export function limitsOf(flags: LimitFlags): Readonly<Limits> {
     flags[`max${name[0].toUpperCase()}${name.slice(1)}` as keyof LimitFlags],
   ]);
   return resolveLimits(Object.fromEntries(entries) as Partial<Limits>);
+}
+
+/** Limits a flag to these choices, which may also be given by the names that other tools use. */
+export function withChoices(option: Option, choices: readonly string[]): Option {
+  const check = option.choices(choices).parseArg!.bind(option) as (text: string) => string;
+  return option.argParser((text) => check(OTHER_NAMES.get(text) ?? text));
+}
+
+/** Lets `--out` and `--output` stand for each other, in a command and in those below it. */
+export function addOutputAliases(command: Command): void {
+  command.commands.forEach(addOutputAliases);
+  const own = command.options.find(({ long }) => long === '--out' || long === '--output');
+  if (!own) return;
+  const alias = own.long === '--out' ? 'output' : 'out';
+  command.addOption(new Option(`--${alias} <path>`).hideHelp());
+  command.on(`option:${alias}`, (path: string) =>
+    command.setOptionValueWithSource(own.attributeName(), path, 'cli'),
+  );
 }
 
 /** Ends the help with command lines, each given without the program's name. */
@@ -60,7 +91,7 @@ export function parseSize(text: string): number {
 
 export function parseDelimiter(text: string): string {
   const delimiter = text === 'tab' || text === '\\t' ? '\t' : text;
-  if (/^[^"\r\n\u0080-\uffff]$/.test(delimiter)) return delimiter;
+  if (isDelimiter(delimiter)) return delimiter;
   throw new InvalidArgumentError('Give one ASCII character other than a quote, or "tab".');
 }
 

@@ -22,13 +22,13 @@ export function protectInput(path: string, io: Run): void {
 }
 
 /**
- * Throws if a path, or standard output for `-`, is one of the run's inputs. A container file may be
- * replaced, since the new one takes its path only once it is complete.
+ * Throws if a path, or standard output for `-`, is one of the run's inputs. A container file may
+ * replace another, since the new one takes its path only once it is complete.
  */
-export function checkOutput(path: string, io: Run): void {
+export function checkOutput(path: string, io: Run, isContainer = true): void {
   const identity = fileIdentity(path === '-' ? io.stdout.fd : path);
   const input = identity && inputsOfRuns.get(io)?.get(identity);
-  if (!input || (path !== '-' && isContainerFile(path))) return;
+  if (!input || (isContainer && path !== '-' && isContainerFile(path))) return;
   const output = path === '-' ? 'standard output' : `the output ${path}`;
   throw invalidArgument(`${output} would overwrite ${input}; write to another file`);
 }

@@ -1,7 +1,8 @@
 import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { invalidArgument } from '../support/errors.js';
 import { EXIT_CODES, reportFailure } from './failure.js';
-import { addExamples } from './flags.js';
+import { addExamples, addOutputAliases } from './flags.js';
 import { print, type Io } from './io.js';
 
 /** A file in `commands/`. It adds the command's arguments, flags, examples and action. */
@@ -12,7 +13,8 @@ interface CommandModule {
 /** Each command's name, summary and file. Only the one that runs is loaded. */
 // prettier-ignore
 const COMMANDS: readonly [string, string, () => Promise<CommandModule>][] = [
-  ['cat', 'print the records of files as JSON or CSV', () => import('./commands/cat.js')],
+  ['cat', 'print the records of files as JSON, CSV or a table', () => import('./commands/cat.js')],
+  ['view', 'show a file in the browser', () => import('./commands/view.js')],
   ['schema', 'print the schema of a file', () => import('./commands/schema.js')],
   ['meta', 'print the metadata of a file', () => import('./commands/meta.js')],
   ['count', 'count the records of files, without decoding them', () => import('./commands/count.js')],
@@ -35,6 +37,15 @@ const COMMANDS: readonly [string, string, () => Promise<CommandModule>][] = [
   ['sql', 'export and import database tables, and print their schemas or DDL', () => import('./commands/sql.js')],
   ['codecs', 'list the compression codecs that can be used here', () => import('./commands/codecs.js')],
 ];
+
+/** The commands of Apache's tool, and what does the same here. */
+const AVRO_TOOLS = new Map([
+  ['tojson', 'cat --format avro-json FILE'],
+  ['fromjson', 'write --format avro-json --schema SCHEMA FILE -o OUT'],
+  ['getschema', 'schema FILE'],
+  ['getmeta', 'meta FILE'],
+  ['recodec', 'rewrite --codec CODEC FILE -o OUT'],
+]);
 
 /** Runs a command line, given without the program's name, and resolves to its exit code. */
 export async function run(args: readonly string[], io: Io): Promise<number> {
@@ -76,7 +87,13 @@ async function createProgram(
   for (const [name, summary, load] of COMMANDS) {
     const description = `${summary[0].toUpperCase()}${summary.slice(1)}.`;
     const command = program.command(name).summary(summary).description(description);
-    if (name === wanted) (await load()).define(command, io);
+    if (name !== wanted) continue;
+    (await load()).define(command, io);
+    addOutputAliases(command);
+  }
+  const ours = AVRO_TOOLS.get(wanted ?? '');
+  if (ours) {
+    throw invalidArgument(`${wanted} is a command of avro-tools; here it is \`avroclass ${ours}\``);
   }
   return program;
 }

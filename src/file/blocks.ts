@@ -18,6 +18,12 @@ export interface FileBlock {
   readonly data: Uint8Array;
 }
 
+/** A block that `DataFileReader.blocks` gives. */
+export interface ReadableBlock<T = unknown> extends FileBlock {
+  /** Decompresses and decodes the block. This works after the loop has moved on, too. */
+  records(): Promise<T[]>;
+}
+
 /** A block, with its place among the others when the file is read from its start. */
 export interface NumberedBlock extends FileBlock {
   readonly number: number | undefined;

@@ -1,4 +1,4 @@
-export type { FileBlock } from './blocks.js';
+export type { FileBlock, ReadableBlock } from './blocks.js';
 export type { FileCodec } from './compression/index.js';
 export type { FileHeader, FileMetadata } from './header.js';
 export { isAvroFile, readHeader, readRecords } from './read/read-records.js';

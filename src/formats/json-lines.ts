@@ -2,8 +2,18 @@ import { parseDataJson } from '../datum/json/from-json.js';
 import { depthChange, JsonScanner } from '../json/scanner.js';
 import { countLineEnds } from '../load/text.js';
 import { nonNullBranches, type Schema } from '../schema/model.js';
-import { AvroError } from '../support/errors.js';
+import { AvroError, withPlace } from '../support/errors.js';
 import { lookAhead } from '../support/iterables.js';
+import { limitExceeded } from '../support/limits.js';
+
+/** The text of one record, which may not be JSON. */
+export interface JsonText {
+  /** Where it starts. */
+  line: number;
+  readonly text: string;
+  /** Why there is no text. */
+  readonly error?: AvroError;
+}
 
 /** A value as `parseDataJson` gives it, or why there is none. */
 export interface JsonRecord {
@@ -13,8 +23,13 @@ export interface JsonRecord {
   readonly error?: AvroError;
 }
 
-/** Parses one record's text, which starts on this line of its file. */
-function parseRecord(text: string, line: number, schema?: Schema): JsonRecord {
+/** No more comments than this are read to see whether an array follows. */
+const LONGEST_PREAMBLE = 8 * 1024 * 1024;
+/** Lines of one value are joined once they are this many, since each costs more than its text. */
+const MOST_SEPARATE_LINES = 1024;
+
+export function parseRecord({ line, text, error }: JsonText, schema?: Schema): JsonRecord {
+  if (error) return { line, error };
   try {
     return { line, value: parseDataJson(text, schema) };
   } catch (error) {
@@ -25,69 +40,91 @@ function parseRecord(text: string, line: number, schema?: Schema): JsonRecord {
   }
 }
 
-/** The text from the first line that is neither blank nor a comment. */
-function afterComments(pieces: readonly string[]): string {
-  return pieces.join('').replace(/^\s*(?:\/\/[^\r\n]*\s*)*/, '');
-}
-
-/** The records of JSON Lines or of one array. If records may be arrays, it is always the former. */
-export async function* readJson(
-  text: AsyncIterable<string>,
-  schema?: Schema,
-): AsyncGenerator<JsonRecord[], void> {
-  const { head, all } = await lookAhead(text, 1, (pieces) => afterComments(pieces).length < 2);
-  const mayBeArrays = schema && nonNullBranches(schema).some(({ type }) => type === 'array');
-  const isArray = !mayBeArrays && afterComments(head).startsWith('[');
-  yield* isArray ? readJsonArray(all, schema) : readJsonLines(all, schema);
+/** The first character after any blank lines and comments, once the text so far shows it. */
+function startOf(pieces: readonly string[]): string | undefined {
+  const text = pieces.join('');
+  const skipped = /\s+|\/\/[^\r\n]*/y;
+  let start = 0;
+  while (skipped.test(text)) start = skipped.lastIndex;
+  return text.length - start >= 2 || text.length > LONGEST_PREAMBLE || text[start] === '['
+    ? text.slice(start, start + 1)
+    : undefined;
 }
 
 /**
- * The values of JSON Lines, in batches. Blank and `//` lines are passed over, and a value may go on over
- * several lines, as indented JSON does. A line that is not JSON spoils only its own record.
+ * The records of JSON Lines or of one array, in batches. If records may be arrays, it is always the
+ * former. `recordSize` is the most characters in one.
  */
-async function* readJsonLines(
+export async function* splitJson(
   text: AsyncIterable<string>,
+  recordSize: number,
   schema?: Schema,
-): AsyncGenerator<JsonRecord[], void> {
-  const splitter = new LineSplitter(schema);
-  let rest = '';
-  for await (const piece of text) {
-    const lines = piece.split(/\r\n?|\n/);
-    lines[0] = rest + lines[0];
-    rest = lines.pop()!;
-    for (const line of lines) splitter.add(line);
-    yield splitter.records.splice(0);
+): AsyncGenerator<JsonText[], void> {
+  const { head, all } = await lookAhead(text, 1, (pieces) => startOf(pieces) === undefined);
+  const mayBeArrays = schema && nonNullBranches(schema).some(({ type }) => type === 'array');
+  const isArray = !mayBeArrays && startOf(head) === '[';
+  const splitter = isArray ? new ArraySplitter(recordSize) : new LineSplitter(recordSize);
+  try {
+    for await (const piece of all) {
+      splitter.add(piece);
+      yield splitter.records.splice(0);
+    }
+    splitter.end();
+  } catch (error) {
+    // An earlier record may have a fault of its own, which comes first.
+    yield splitter.records;
+    throw error;
   }
-  splitter.add(rest);
-  splitter.endValue();
   yield splitter.records;
 }
 
+/**
+ * Blank and `//` lines are passed over, and a value may go on over several lines, as indented JSON
+ * does. A line that is not JSON spoils only its own record.
+ */
 class LineSplitter {
-  readonly records: JsonRecord[] = [];
+  readonly records: JsonText[] = [];
   private line = 0;
-  /** The lines so far of a value that has several. */
-  private open: string[] = [];
-  private openLine = 0;
+  /** The line that has not ended yet. */
+  private rest = '';
+  /** A value that has several lines: its first line, its text so far, and how deep it is. */
+  private open: { line: number; head: string; lines: string[]; size: number } | undefined;
   private depth = 0;
 
-  constructor(private readonly schema: Schema | undefined) {}
+  constructor(private readonly recordSize: number) {}
 
-  add(text: string): void {
-    this.line++;
+  add(piece: string): void {
+    const lines = piece.split(/\r\n?|\n/);
+    lines[0] = this.rest + lines[0];
+    this.rest = lines.pop()!;
+    for (const line of lines) this.addLine(line);
+    checkSize(this.rest.length, this.recordSize, this.open?.line ?? this.line + 1);
+  }
+
+  end(): void {
+    this.addLine(this.rest);
+    this.endValue();
+  }
+
+  private addLine(text: string): void {
+    checkSize(text.length, this.recordSize, this.open?.line ?? this.line + 1);
+    const line = ++this.line;
     // An object that fills a line of its own, with no indent, is the next record.
-    if (this.open.length > 0 && text.startsWith('{') && text.endsWith('}')) {
-      if (!/[[:]\s*$/.test(this.open.at(-1)!)) this.endValue();
+    if (this.open && text.startsWith('{') && text.endsWith('}')) {
+      if (!/[[:]\s*$/.test(this.open.lines.at(-1)!)) this.endValue();
     }
-    if (this.open.length === 0) {
+    if (!this.open) {
       const last = text.trimEnd().at(-1);
       if (last === undefined || /^\s*\/\//.test(text)) return;
-      if (!'{[,:'.includes(last)) {
-        return void this.records.push(parseRecord(text, this.line, this.schema));
-      }
-      this.openLine = this.line;
+      if (!'{[,:'.includes(last)) return void this.records.push({ line, text });
+      this.open = { line, head: '', lines: [], size: -1 };
     }
-    this.open.push(text);
+    const { open } = this;
+    checkSize((open.size += 1 + text.length), this.recordSize, open.line);
+    if (open.lines.length >= MOST_SEPARATE_LINES) {
+      open.head += `${open.lines.splice(0).join('\n')}\n`;
+    }
+    open.lines.push(text);
     const scanner = new JsonScanner(text);
     for (let token; (token = scanner.peek()) !== undefined; scanner.advance()) {
       this.depth += depthChange(token);
@@ -95,27 +132,17 @@ class LineSplitter {
     if (this.depth <= 0) this.endValue();
   }
 
-  endValue(): void {
-    if (this.open.length > 0) {
-      this.records.push(parseRecord(this.open.join('\n'), this.openLine, this.schema));
-    }
-    this.open = [];
+  private endValue(): void {
+    const { open } = this;
+    if (open) this.records.push({ line: open.line, text: open.head + open.lines.join('\n') });
+    this.open = undefined;
     this.depth = 0;
   }
 }
 
-/** The items of one JSON array, in batches. Only the item being read is held in memory. */
-async function* readJsonArray(
-  text: AsyncIterable<string>,
-  schema?: Schema,
-): AsyncGenerator<JsonRecord[], void> {
-  const splitter = new ArraySplitter(schema);
-  for await (const piece of text) yield splitter.add(piece);
-  splitter.end();
-}
-
-/** Finds the commas between items. The parser checks what is between them. */
+/** Finds the commas between an array's items. The parser checks what is between them. */
 class ArraySplitter {
+  readonly records: JsonText[] = [];
   private place: 'before' | 'inside' | 'after' = 'before';
   private readonly scanner = new JsonScanner('', true);
   private depth = 0;
@@ -126,16 +153,16 @@ class ArraySplitter {
   /** The current item: its line, its text in earlier pieces, and its start in this one. */
   private item: { line: number; head: string; start: number } | undefined;
 
-  constructor(private readonly schema: Schema | undefined) {}
+  constructor(private readonly recordSize: number) {}
 
-  add(piece: string): JsonRecord[] {
+  add(piece: string): void {
     const { scanner } = this;
-    const records: JsonRecord[] = [];
     this.currentLine();
     const done = scanner.feed(piece);
     this.counted = 0;
     if (this.item) {
       this.item = { ...this.item, head: this.item.head + done.slice(this.item.start), start: 0 };
+      checkSize(this.item.head.length, this.recordSize, this.item.line);
     }
     for (let token; (token = scanner.peek()) !== undefined; scanner.advance()) {
       if (this.place === 'after') throw invalid('more text follows the array', this.currentLine());
@@ -143,13 +170,12 @@ class ArraySplitter {
         if (token !== '[') throw invalid('expected an array', this.currentLine());
         this.place = 'inside';
       } else if (this.depth === 0 && (token === ',' || token === ']')) {
-        records.push(...this.endItem(token));
+        this.endItem(token);
       } else {
         this.item ??= { line: this.currentLine(), head: '', start: scanner.position };
         this.depth = Math.max(0, this.depth + depthChange(token));
       }
     }
-    return records;
   }
 
   end(): void {
@@ -158,16 +184,18 @@ class ArraySplitter {
     }
   }
 
-  private endItem(token: string): JsonRecord[] {
+  private endItem(token: string): void {
     const { item, hasItems, scanner } = this;
     [this.item, this.hasItems] = [undefined, true];
     if (token === ']') this.place = 'after';
     if (item) {
       const text = item.head + scanner.text.slice(item.start, scanner.position);
-      return [parseRecord(text, item.line, this.schema)];
+      checkSize(text.length, this.recordSize, item.line);
+      this.records.push({ line: item.line, text });
+    } else if (token !== ']' || hasItems) {
+      const error = invalid(`expected a value before "${token}"`);
+      this.records.push({ line: this.currentLine(), text: '', error });
     }
-    if (token === ']' && !hasItems) return [];
-    return [{ line: this.currentLine(), error: invalid(`expected a value before "${token}"`) }];
   }
 
   private currentLine(): number {
@@ -176,6 +204,10 @@ class ArraySplitter {
     this.counted = position;
     return this.line;
   }
+}
+
+function checkSize(size: number, limit: number, line: number): void {
+  if (size > limit) throw withPlace(`line ${line}`, limitExceeded('recordSize', limit));
 }
 
 function invalid(reason: string, line?: number): AvroError {

@@ -78,13 +78,29 @@ export function jsonDocument(
     if (typeof source === 'string' && source.trim() === '') {
       throw new AvroError('INVALID_SCHEMA', 'it is empty; expected a schema');
     }
-    const json = typeof source === 'string' ? schemaTextToJson(source, settings.limits) : source;
+    const parse = (text: unknown): unknown =>
+      typeof text === 'string' ? schemaTextToJson(text, settings.limits) : text;
+    let json = parse(source);
+    if (isRegistryReply(json)) {
+      const { schemaType = 'AVRO' } = json;
+      if (schemaType !== 'AVRO') throw expected('"AVRO"', schemaType, '$.schemaType');
+      json = parse(json.schema);
+    }
     if (isPlainObject(json) && 'protocol' in json && !('type' in json)) {
       return { ...origin, strict, ...readProtocol(json) };
     }
     const main: Part = { kind: 'main', json, path: '$', namespace: undefined };
     return { ...origin, strict, entries: [main] };
   });
+}
+
+/** A schema registry gives a schema as text inside an object. */
+function isRegistryReply(json: unknown): json is { schema: string; schemaType?: unknown } {
+  return (
+    isPlainObject(json) &&
+    typeof json.schema === 'string' &&
+    !('type' in json || 'protocol' in json)
+  );
 }
 
 function readProtocol(json: Record<string, unknown>): Pick<SchemaDocument, 'protocol' | 'entries'> {

@@ -78,9 +78,15 @@ export function formatMoment({ millis, nanos }: Moment, unit: TimeUnit): string 
 
 /** Milliseconds since 1970 of `YYYY-MM-DD`, if that day exists. */
 export function parseDay(text: string): number | undefined {
-  const millis = /^([+-]\d{6}|\d{4})-\d\d-\d\d$/.test(text) ? Date.parse(text) : NaN;
-  // Date.parse turns 30 February into a day in March.
-  return new Date(millis).getUTCDate() === Number(text.slice(-2)) ? millis : undefined;
+  if (!/^(?:\d{4}|(?!-0{6})[+-]\d{6})-(?:0[1-9]|1[0-2])-[0-3]\d$/.test(text)) return undefined;
+  const [year, month, day] = [+text.slice(0, -6), +text.slice(-5, -3), +text.slice(-2)];
+  // Date.UTC takes the years up to 99 for the 1900s, and 30 February for a day in March.
+  const isEarly = year >= 0 && year < 100;
+  const millis = Date.UTC(isEarly ? year + YEARS_PER_CYCLE : year, month - 1, day);
+  const exists =
+    day > 28 ? new Date(millis).getUTCDate() === day : day > 0 && !Number.isNaN(millis);
+  if (!exists) return undefined;
+  return isEarly ? millis - Number(DAYS_PER_CYCLE) * MILLIS_PER_DAY : millis;
 }
 
 /** `HH:MM`, with optional seconds and fraction, as a moment on 1 January 1970. */

@@ -1,9 +1,10 @@
+import { parseBytes } from '../formats/postgresql-text.js';
 import { formatMoment } from '../logical/calendar.js';
 import { formatDecimal, parseDecimal } from '../logical/decimal-digits.js';
 import { invalidArgument, listOf, locate, mismatch, show } from '../support/errors.js';
 import { isArray, isDate, isPlainObject } from '../support/objects.js';
 import { parseDouble, parseFloat32, parseInteger } from './cells/numbers.js';
-import { parseBoolean, parseBytes } from './cells/scalar-writer.js';
+import { parseBoolean } from './cells/scalar-writer.js';
 import { dateCount, scanDateTime, timeCount } from './cells/temporal.js';
 import { exactTextOf, textOf } from './cells/text.js';
 import type { Column, Dialect, SqlType } from './column.js';

@@ -9,6 +9,8 @@ export interface Limits {
   emptyItems: number;
   /** The bytes of one file block, compressed or not. Default 256 MiB. */
   blockSize: number;
+  /** The length of one record of CSV or JSON text. Default 64 MiB. */
+  recordSize: number;
   /** The length of a schema's text. Default 16 MiB. */
   schemaSize: number;
   /** How deeply a schema's types may nest. Default 256. */
@@ -19,6 +21,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
   depth: 1000,
   emptyItems: 1_000_000,
   blockSize: 256 * 1024 * 1024,
+  recordSize: 64 * 1024 * 1024,
   schemaSize: 16 * 1024 * 1024,
   schemaDepth: 256,
 });
@@ -27,6 +30,7 @@ const SUBJECTS: Record<keyof Limits, (limit: number) => string> = {
   depth: (limit) => `the value is nested more than ${limit} deep`,
   emptyItems: (limit) => `more than ${limit} items take no bytes`,
   blockSize: (limit) => `the block is larger than ${limit} bytes`,
+  recordSize: (limit) => `the record is longer than ${limit} characters`,
   schemaSize: (limit) => `the schema is longer than ${limit} characters`,
   schemaDepth: (limit) => `the schema is nested more than ${limit} deep`,
 };

@@ -104,3 +104,8 @@ export function readableEntries(object: object): [string, unknown][] {
 
 /** Any class, even an abstract one. */
 export type AnyClass<T = object> = abstract new (...args: never) => T;
+
+/** A copy of an object that lacks these keys. */
+export function withoutKeys(object: object, keys: readonly string[]): object {
+  return Object.fromEntries(Object.entries(object).filter(([key]) => !keys.includes(key)));
+}

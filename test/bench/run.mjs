@@ -16,6 +16,7 @@ const PARTS = [
   'loading',
   'codegen',
   'command',
+  'text',
   'sql',
 ];
 

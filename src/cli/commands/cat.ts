@@ -3,6 +3,7 @@ import { BinaryDecoder } from '../../binary/decoder.js';
 import { datumBytes } from '../../datum/copy.js';
 import type { ReadRecord } from '../../datum/datum-reader.js';
 import type { DataFileReader } from '../../file/read/reader.js';
+import { delimiterInName } from '../../formats/csv/delimiter.js';
 import {
   PRINT_FORMATS,
   recordPrinter,
@@ -11,6 +12,7 @@ import {
 } from '../../formats/print.js';
 import type { Schema } from '../../schema/model.js';
 import { AvroError, invalidArgument } from '../../support/errors.js';
+import type { Limits } from '../../support/limits.js';
 import { rawSchema } from '../../tools/raw-schema.js';
 import { selectFields } from '../../tools/select-fields.js';
 import {
@@ -20,13 +22,28 @@ import {
   withContainer,
   type ReadFlags,
 } from '../containers/read.js';
-import { addCsvOutputFlags, addExamples, addLimitFlags, parseCount, parseList } from '../flags.js';
+import {
+  addCsvOutputFlags,
+  addExamples,
+  addLimitFlags,
+  parseCount,
+  parseList,
+  withChoices,
+} from '../flags.js';
+import { dataFiles, FILES_HELP } from '../folders.js';
 import { nameOf } from '../input.js';
-import { printLines, type Io } from '../io.js';
+import { note, type Io } from '../io.js';
+import { protectInput } from '../overwrite-guard.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
+import type { Table } from '../records/table.js';
+import { withTextOutput, type WriteLines } from '../records/text-output.js';
 import { addSchemaFlags, optionalSchema, SCHEMA_HELP, type SchemaFlags } from '../schemas/load.js';
 
-interface CatFlags extends ReadFlags, SchemaFlags, ProgressFlags, PrintOptions {
+interface CatFlags extends ReadFlags, SchemaFlags, ProgressFlags, Omit<PrintOptions, 'format'> {
+  format?: PrintOptions['format'] | 'table';
+  output?: string;
+  header: boolean;
+  skip?: number;
   limit?: number;
   fields?: string[];
   readerSchema?: string;
@@ -34,12 +51,18 @@ interface CatFlags extends ReadFlags, SchemaFlags, ProgressFlags, PrintOptions {
 }
 
 export function define(command: Command, io: Io): void {
-  const format = new Option('-f, --format <format>', 'what to print');
+  const format = new Option(
+    '-f, --format <format>',
+    'without it, csv for -o FILE.csv or .tsv, else json',
+  );
   command
-    .argument('<file...>', 'container files, or - for standard input')
-    .addOption(format.choices(PRINT_FORMATS).default('json'))
+    .argument('<file...>', `container files, ${FILES_HELP}`)
+    .addOption(withChoices(format, [...PRINT_FORMATS, 'table']))
+    .option('-o, --output <file>', 'write here, in place of standard output')
     .option('-p, --pretty', 'indent JSON')
     .option('-n, --limit <n>', 'print at most this many records in all', parseCount)
+    .option('--skip <n>', 'pass over this many records first', parseCount)
+    .option('--no-header', 'leave out the names above CSV or a table')
     .option('--fields <names>', 'only these fields, in this order: id,address.city', parseList)
     .option('--reader-schema <schema>', `resolve records into this: ${SCHEMA_HELP}`)
     .option('--raw', 'print the underlying values of logical types')
@@ -51,45 +74,100 @@ export function define(command: Command, io: Io): void {
   addLimitFlags(command);
   addExamples(command, [
     'cat users.avro --limit 3 --pretty',
-    'cat part-*.avro --format csv --fields id,name > users.csv',
+    'cat users.avro --format table --skip 100 --limit 20',
+    'cat parts/ --fields id,name -o users.csv',
     'cat old.avro --reader-schema user.avsc',
   ]);
 }
 
-async function cat(files: string[], flags: CatFlags, io: Io): Promise<void> {
-  if (flags.format === 'csv' && flags.pretty) {
-    throw invalidArgument('--pretty is for JSON, not CSV');
-  }
-  if (flags.format !== 'csv' && flags.delimiter) {
-    throw invalidArgument('--delimiter needs --format csv');
-  }
+async function cat(args: string[], given: CatFlags, io: Io): Promise<void> {
+  const flags = withImpliedFlags(given);
+  const { output = '-' } = flags;
+  const files = await dataFiles(args, io, output);
+  for (const file of files) protectInput(file, io);
   const readerSchema = await optionalSchema(flags.readerSchema, flags, io);
-  // On a terminal, the records themselves show the progress.
-  const progress = flags.progress && !io.stdout.isTTY;
-  let left = flags.limit ?? Infinity;
-  let printedHeader: string | undefined;
+  await withTextOutput(output, io, (write) => printFiles(files, readerSchema, flags, io, write));
+}
 
-  for (const file of files) {
-    await withContainer(file, flags, io, async (reader) => {
-      const { header, row } = printerFor(reader, readerSchema, flags);
-      if (header !== undefined && printedHeader === undefined) {
-        await printLines(io, [(printedHeader = header)]);
-      }
-      if (header !== printedHeader) {
-        const reason = `its columns are not those of ${nameOf(files[0])}; choose common ones with --fields or --reader-schema`;
-        throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
-      }
-      if (left === 0) return;
-      await withProgress(nameOf(file), { progress }, io, async (report) => {
-        for await (const lines of readBatches(reader, flattened(row), report)) {
-          await printLines(io, lines.length > left ? lines.slice(0, left) : lines);
-          left = Math.max(0, left - lines.length);
-          if (left === 0) break;
-        }
-      });
-    });
-    if (left === 0) break;
+function withImpliedFlags(flags: CatFlags): CatFlags {
+  const { output = '', format = /\.[ctp]sv$/i.test(output) ? 'csv' : 'json' } = flags;
+  const hasColumns = format === 'csv' || format === 'table';
+  if (hasColumns && flags.pretty) {
+    throw invalidArgument(`--pretty is for JSON, not ${format === 'csv' ? 'CSV' : 'a table'}`);
   }
+  if (format !== 'csv' && flags.delimiter) throw invalidArgument('--delimiter needs --format csv');
+  if (!hasColumns && !flags.header) {
+    throw invalidArgument('--no-header needs --format csv or table');
+  }
+  return { ...flags, format, delimiter: flags.delimiter ?? delimiterInName(output) };
+}
+
+async function printFiles(
+  files: readonly string[],
+  readerSchema: Schema | undefined,
+  flags: CatFlags,
+  io: Io,
+  write: WriteLines,
+): Promise<void> {
+  const tables = flags.format === 'table' ? await import('../records/table.js') : undefined;
+  const printerOf = (schema: Schema, limits: Limits): RecordPrinter =>
+    tables?.cellPrinter(schema, limits) ?? recordPrinter(schema, limits, flags as PrintOptions);
+  const isOnTerminal = io.stdout.isTTY && (flags.output ?? '-') === '-';
+  // On a terminal, the records themselves show the progress.
+  const progress = flags.progress && !isOnTerminal;
+  let { skip = 0, limit: left = Infinity } = flags;
+  let firstHeader: string | undefined;
+  let table: Table | undefined;
+
+  const printFile = async (reader: DataFileReader, name: string): Promise<void> => {
+    const { header, row } = printerFor(reader, readerSchema, flags, printerOf);
+    if (header !== undefined && firstHeader === undefined) {
+      firstHeader = header;
+      const width = isOnTerminal ? io.stdout.columns : Number(process.env.COLUMNS);
+      table = tables && new tables.Table(header, flags.header, width || undefined);
+      if (!table && flags.header) await write([header]);
+    }
+    if (header !== firstHeader) {
+      const reason = `its columns are not those of ${nameOf(files[0])}; choose common ones with --fields or --reader-schema`;
+      throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
+    }
+    if (left === 0) return;
+    skip -= await skipBlocks(reader, skip);
+    await withProgress(name, { progress }, io, async (report) => {
+      for await (const batch of readBatches(reader, flattened(row), report)) {
+        const lines = skip > 0 || batch.length > left ? batch.slice(skip, skip + left) : batch;
+        skip = Math.max(0, skip - batch.length);
+        await write(table ? table.add(lines) : lines);
+        if ((left -= lines.length) === 0) break;
+      }
+    });
+  };
+  try {
+    for (const file of files) {
+      await withContainer(file, flags, io, (reader) => printFile(reader, nameOf(file)));
+      if (left === 0) break;
+    }
+  } finally {
+    // The rows before a failure are printed too.
+    if (table) await write(table.flush());
+  }
+  if (table?.omission) note(io, table.omission);
+}
+
+/** Moves past whole blocks of up to `most` records in all, without decoding them, and says how many. */
+async function skipBlocks(reader: DataFileReader, most: number): Promise<number> {
+  if (most === 0 || reader.size === undefined) return 0;
+  let skipped = 0;
+  let next: number | undefined;
+  for await (const { count, offset } of reader.blocks()) {
+    if (skipped + count > most) {
+      next = offset;
+      break;
+    }
+    skipped += count;
+  }
+  if (next !== undefined) await reader.seek(next);
+  return skipped;
 }
 
 /** Each step goes from bytes to bytes, and the last prints them, so no value is ever rounded. */
@@ -97,6 +175,7 @@ function printerFor(
   { schema: written, settings }: DataFileReader,
   readerSchema: Schema | undefined,
   flags: CatFlags,
+  printerOf: (schema: Schema, limits: Limits) => RecordPrinter,
 ): RecordPrinter {
   const { limits } = settings;
   const steps = readerSchema ? [datumBytes(written, readerSchema, settings)] : [];
@@ -107,7 +186,7 @@ function printerFor(
     schema = selection.schema;
     steps.push(selection.read);
   }
-  const { header, row } = recordPrinter(schema, limits, flags);
+  const { header, row } = printerOf(schema, limits);
   if (steps.length === 0) return { header, row };
   const options = { limits, invalidText: invalidTextOf(flags) };
   return {

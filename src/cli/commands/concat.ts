@@ -14,6 +14,7 @@ import {
 } from '../containers/write.js';
 import { inPlace } from '../failure.js';
 import { addExamples, addLimitFlags } from '../flags.js';
+import { dataFiles, FILES_HELP } from '../folders.js';
 import { nameOf } from '../input.js';
 import { note, type Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
@@ -31,7 +32,7 @@ interface Part {
 export function define(command: Command, io: Io): void {
   addWriteFlags(command, "the first file's");
   command
-    .argument('<file...>', 'container files, or - for standard input')
+    .argument('<file...>', `container files, ${FILES_HELP}`)
     .option('-s, --schema <schema>', `resolve every file into this: ${SCHEMA_HELP}`)
     .action((files: string[], flags: ConcatFlags) => concat(files, flags, io));
   addInvalidTextFlag(command);
@@ -44,7 +45,11 @@ export function define(command: Command, io: Io): void {
   ]);
 }
 
-async function concat(files: string[], flags: ConcatFlags, io: Io): Promise<void> {
+async function concat(args: string[], flags: ConcatFlags, io: Io): Promise<void> {
+  const files = await dataFiles(args, io, flags.output);
+  if (files.length === 0) {
+    throw new AvroError('INVALID_FILE', 'every file is empty, so none has a schema');
+  }
   const given = await optionalSchema(flags.schema, flags, io);
   const parts: Part[] = [];
   try {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { withContainer, withRepairAdvice } from '../containers/read.js';
 import { addExamples, addLimitFlags, type LimitFlags } from '../flags.js';
+import { dataFiles, FILES_HELP } from '../folders.js';
 import { nameOf } from '../input.js';
 import { printLines, type Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
@@ -9,15 +10,18 @@ type CountFlags = LimitFlags & ProgressFlags;
 
 export function define(command: Command, io: Io): void {
   command
-    .argument('<file...>', 'container files, or - for standard input')
-    .action(async (files: string[], flags: CountFlags) => {
+    .argument('<file...>', `container files, ${FILES_HELP}`)
+    .action(async (args: string[], flags: CountFlags) => {
+      const files = await dataFiles(args, io);
+      // A folder is one table, so it gets one number.
+      const listsFiles = args.length > 1;
       let total = 0;
       for (const file of files) {
         const records = await count(file, flags, io);
         total += records;
-        if (files.length > 1) await printLines(io, [`${records}\t${file}`]);
+        if (listsFiles) await printLines(io, [`${records}\t${file}`]);
       }
-      await printLines(io, [files.length > 1 ? `${total}\ttotal` : String(total)]);
+      await printLines(io, [listsFiles ? `${total}\ttotal` : String(total)]);
     });
   addProgressFlag(command);
   addLimitFlags(command, ['blockSize', 'schemaSize', 'schemaDepth']);

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { addExamples, addLimitFlags } from '../flags.js';
+import { dataFiles, FILES_HELP } from '../folders.js';
 import { withInput } from '../input.js';
 import type { Io } from '../io.js';
 import { addProgressFlag } from '../progress.js';
@@ -8,7 +9,7 @@ import { addCsvFlags, addFormatFlag } from '../records/read-datums.js';
 import { addCompactFlag, printSchemaJson, type CompactFlags } from '../schemas/print.js';
 
 export function define(command: Command, io: Io): void {
-  command.argument('<input...>', 'files of JSON or CSV records, or - for standard input');
+  command.argument('<input...>', `files of JSON or CSV records, ${FILES_HELP}`);
   addFormatFlag(command, ['json', 'csv']);
   command
     .option('--encoding <name>', 'of files that are not Unicode, such as windows-1252')
@@ -17,10 +18,12 @@ export function define(command: Command, io: Io): void {
   addProgressFlag(command);
   addInferFlags(command);
   addCsvFlags(command);
-  addLimitFlags(command, ['schemaDepth']);
+  addLimitFlags(command, ['blockSize', 'recordSize', 'schemaDepth']);
   command.action(async (inputs: string[], flags: InferFlags & CompactFlags) => {
     const inference = new Inference(flags, io);
-    for (const argument of inputs) await withInput(argument, io, (input) => inference.add(input));
+    for (const argument of await dataFiles(inputs, io)) {
+      await withInput(argument, io, (input) => inference.add(input));
+    }
     await printSchemaJson(inference.schema().toJSON(), flags, io);
   });
   addExamples(command, [

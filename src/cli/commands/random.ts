@@ -7,7 +7,7 @@ import { invalidArgument } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
 import { RandomDatums } from '../../tools/random/datums.js';
 import { addWriteFlags, writeContainer, type WriteFlags } from '../containers/write.js';
-import { addExamples, addLimitFlags, limitsOf, parseCount } from '../flags.js';
+import { addExamples, addLimitFlags, limitsOf, parseCount, withChoices } from '../flags.js';
 import { print, type Io } from '../io.js';
 import { addSchemaFlags, givenSchema, SCHEMA_HELP, type SchemaFlags } from '../schemas/load.js';
 
@@ -29,7 +29,7 @@ export function define(command: Command, io: Io): void {
     .option('--seed <text>', 'gives the same records each time')
     .option('--max-items <n>', 'of an array or map (default: 4)', parseCount)
     .option('--max-recursion <n>', 'of records inside themselves (default: 3)', parseCount)
-    .addOption(format.choices(PRINT_FORMATS).conflicts('output'));
+    .addOption(withChoices(format, PRINT_FORMATS).conflicts('output'));
   addWriteFlags(command);
   command.options.find(({ long }) => long === '--output')!.makeOptionMandatory(false);
   addSchemaFlags(command);

@@ -8,7 +8,8 @@ import type { Schema } from '../../schema/model.js';
 import { AvroError, invalidArgument, plural, withPlace } from '../../support/errors.js';
 import { invalidTextOf, openContainer, readBatches } from '../containers/read.js';
 import { describeFailure, inPlace } from '../failure.js';
-import { addExamples, addLimitFlags } from '../flags.js';
+import { addExamples, addLimitFlags, LIMIT_NAMES } from '../flags.js';
+import { dataFiles } from '../folders.js';
 import { isContainer, nameOf, withInput, type Input } from '../input.js';
 import { CLEAR_LINE, printReport, type Io } from '../io.js';
 import {
@@ -17,7 +18,12 @@ import {
   type ProgressFlags,
   type ReportProgress,
 } from '../progress.js';
-import { addRecordFlags, readDatums, type RecordFlags } from '../records/read-datums.js';
+import {
+  addRecordFlags,
+  readDatums,
+  withInputAdvice,
+  type RecordFlags,
+} from '../records/read-datums.js';
 import {
   addSchemaFlags,
   givenSchema,
@@ -34,13 +40,16 @@ interface ValidateFlags extends RecordFlags, SchemaFlags, ProgressFlags {
 
 export function define(command: Command, io: Io): void {
   command
-    .argument('<file...>', 'container files or schemas; with --schema, JSON, CSV or datums too')
+    .argument(
+      '<file...>',
+      'container files, schemas or folders; with --schema, JSON, CSV or datums too',
+    )
     .option('-s, --schema <schema>', `check the records against this: ${SCHEMA_HELP}`)
     .action((files: string[], flags: ValidateFlags) => validate(files, flags, io));
   addRecordFlags(command);
   addSchemaFlags(command);
   addProgressFlag(command);
-  addLimitFlags(command);
+  addLimitFlags(command, LIMIT_NAMES);
   addExamples(command, [
     'validate part-*.avro',
     'validate user.avsc',
@@ -48,7 +57,9 @@ export function define(command: Command, io: Io): void {
   ]);
 }
 
-async function validate(files: string[], flags: ValidateFlags, io: Io): Promise<void> {
+async function validate(args: string[], given: ValidateFlags, io: Io): Promise<void> {
+  const files = await dataFiles(args, io);
+  const flags = { ...given, isPart: files.length > 1 || files[0] !== args[0] };
   const schema = await optionalSchema(flags.schema, flags, io);
   const validator = new Validator(schema, flags, io);
   let invalid = 0;
@@ -101,7 +112,7 @@ class Validator {
       return plural(await this.container(input, report), 'record');
     }
     if (this.schema) return plural(await this.records(input, this.schema, report), 'record');
-    if (this.flags.format || /\.(csv|tsv|jsonl|ndjson)$/i.test(input.name)) {
+    if (this.flags.format || /\.(csv|tsv|jsonl|ndjson)(\.\w+)?$/i.test(input.name)) {
       throw invalidArgument('give --schema to check its records against');
     }
     await readSchema(input, this.flags, this.io);
@@ -134,7 +145,8 @@ class Validator {
         try {
           datum.write(output);
         } catch (error) {
-          problems.push(describeFailure(withPlace(`${input.name}: ${datum.place()}`, error)));
+          const failure = withInputAdvice(error, records === 0 && datum === batch[0], this.flags);
+          problems.push(describeFailure(withPlace(`${input.name}: ${datum.place()}`, failure)));
         }
         output.discard();
       }

@@ -9,13 +9,14 @@ import type { Schema } from '../../schema/model.js';
 import { withPlace } from '../../support/errors.js';
 import { addWriteFlags, writeContainer, type WriteFlags } from '../containers/write.js';
 import { inPlace } from '../failure.js';
-import { addExamples, addLimitFlags } from '../flags.js';
+import { addExamples, addLimitFlags, LIMIT_NAMES } from '../flags.js';
+import { dataFiles, FILES_HELP } from '../folders.js';
 import { withInput, type Input } from '../input.js';
 import { note, type Io } from '../io.js';
 import { checkOutput, protectInput } from '../overwrite-guard.js';
 import { addProgressFlag, withProgress } from '../progress.js';
 import { addInferFlags, Inference, type InferFlags } from '../records/infer-schema.js';
-import { addRecordFlags, readDatums } from '../records/read-datums.js';
+import { addRecordFlags, readDatums, withInputAdvice } from '../records/read-datums.js';
 import { addSchemaFlags, givenSchema, SCHEMA_HELP, type SchemaFlags } from '../schemas/load.js';
 
 interface Flags extends WriteFlags, InferFlags, SchemaFlags {
@@ -25,7 +26,7 @@ interface Flags extends WriteFlags, InferFlags, SchemaFlags {
 export function define(command: Command, io: Io): void {
   const append = new Option('--append', 'add to the output file, in its own codec');
   command
-    .argument('<input...>', 'files of records, or - for standard input')
+    .argument('<input...>', `files of records, ${FILES_HELP}`)
     .option('-s, --schema <schema>', `${SCHEMA_HELP}; without it, inferred`);
   addWriteFlags(command);
   command.addOption(append.conflicts(['codec', 'meta']));
@@ -33,8 +34,10 @@ export function define(command: Command, io: Io): void {
   addInferFlags(command);
   addSchemaFlags(command);
   addProgressFlag(command);
-  addLimitFlags(command);
-  command.action(async (inputs: string[], flags: Flags) => {
+  addLimitFlags(command, LIMIT_NAMES);
+  command.action(async (args: string[], given: Flags) => {
+    const inputs = await dataFiles(args, io, given.output);
+    const flags = { ...given, isPart: inputs.length > 1 || inputs[0] !== args[0] };
     // The inputs are opened only after the output, or else are read in full before it.
     for (const input of inputs) protectInput(input, io);
     checkOutput(flags.output, io);
@@ -91,14 +94,18 @@ async function write(
 }
 
 function addRecords(input: Input, writer: DataFileWriter, flags: Flags, io: Io): Promise<void> {
+  const countBefore = writer.count;
   return withProgress(input.name, flags, io, async (report) => {
     for await (const batch of readDatums(input, writer.schema, flags, io)) {
       for (const datum of batch) {
         let wait: Promise<void> | undefined;
         try {
-          wait = writer.addWith(datum.write);
+          wait = writer.addWith((output) => datum.write(output));
         } catch (error) {
-          throw withPlace(datum.place(), error);
+          throw withPlace(
+            datum.place(),
+            withInputAdvice(error, writer.count === countBefore, flags),
+          );
         }
         if (wait) await wait;
       }

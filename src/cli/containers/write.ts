@@ -5,7 +5,7 @@ import { completing, openWriter } from '../../file/write/write-records.js';
 import type { DataFileWriter } from '../../file/write/writer.js';
 import type { Schema } from '../../schema/model.js';
 import { invalidArgument } from '../../support/errors.js';
-import { limitsOf, parseInteger, parseSize } from '../flags.js';
+import { limitsOf, parseInteger, parseSize, withChoices } from '../flags.js';
 import { checkBinaryOutput, note, print, type Io } from '../io.js';
 import { checkOutput } from '../overwrite-guard.js';
 import { invalidTextOf, type ReadFlags } from './read.js';
@@ -35,7 +35,12 @@ export function addWriteFlags(command: Command, usualCodec = 'null'): void {
   addOutputFlag(command);
   const codec = new Option('-c, --codec <name>', `the compression; without it, ${usualCodec}`);
   command
-    .addOption(codec.choices(COMPRESSIONS.map(({ name }) => name)))
+    .addOption(
+      withChoices(
+        codec,
+        COMPRESSIONS.map(({ name }) => name),
+      ),
+    )
     .option('--level <n>', "the codec's compression level", parseInteger)
     .option('--block-size <size>', 'of a block before compression (default: 64K)', parseSize)
     .option('--meta <key=value>', 'a metadata entry; may be repeated', parseEntry);

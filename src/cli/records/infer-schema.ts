@@ -1,16 +1,23 @@
 import { Option, type Command } from 'commander';
-import type { CsvInference } from '../../formats/csv/infer.js';
-import { readJson } from '../../formats/json-lines.js';
+import { CsvInference } from '../../formats/csv/infer.js';
+import { parseRecord, splitJson } from '../../formats/json-lines.js';
+import type { TextInput } from '../../formats/text-input.js';
 import type { Schema } from '../../schema/model.js';
 import { AvroError, invalidArgument, withPlace } from '../../support/errors.js';
 import { checkInferOptions, schemaFromSamples } from '../../tools/infer/infer.js';
 import { JsonSamples } from '../../tools/infer/json-samples.js';
-import { inPlace } from '../failure.js';
+import { inPlace, withFlagAdvice } from '../failure.js';
 import { limitsOf } from '../flags.js';
 import type { Input } from '../input.js';
 import { note, type Io } from '../io.js';
 import { withProgress, type ProgressFlags } from '../progress.js';
-import { inputFormatOf, inputText, type RecordFlags } from './read-datums.js';
+import {
+  inputFormatOf,
+  notesOn,
+  textOf,
+  withInputAdvice,
+  type RecordFlags,
+} from './read-datums.js';
 
 export interface InferFlags extends RecordFlags, ProgressFlags {
   name?: string;
@@ -67,27 +74,27 @@ export class Inference {
   schema(): Schema {
     const { name, logicalTypes } = this.flags;
     const options = { name, logicalTypes, limits: limitsOf(this.flags) };
-    for (const advice of this.csv?.advice() ?? []) note(this.io, advice);
-    return schemaFromSamples(this.csv?.samples ?? this.json!, options);
+    for (const advice of this.csv?.advice() ?? []) note(this.io, withFlagAdvice(advice));
+    return schemaFromSamples(this.csv?.samples ?? this.json ?? new JsonSamples(0), options);
   }
 
-  private textOf(input: Input): AsyncIterable<string> {
-    const tell = (words: string): void => note(this.io, `${input.name}: ${words}`);
-    return inputText(input, this.flags, this.isReadAgain ? undefined : tell);
+  private textOf(input: Input): TextInput {
+    return textOf(input, this.flags, this.isReadAgain ? () => undefined : notesOn(input, this.io));
   }
 
-  private async *addCsv(input: Input): AsyncGenerator<number, void> {
-    this.csv ??= new (await import('../../formats/csv/infer.js')).CsvInference(this.flags);
-    const tell = (words: string): void => note(this.io, `${input.name}: ${words}`);
-    yield* this.csv.add(this.textOf(input), tell, !this.isReadAgain);
+  private addCsv(input: Input): AsyncGenerator<number, void> {
+    this.csv ??= new CsvInference(this.flags);
+    return this.csv.add(this.textOf(input), notesOn(input, this.io));
   }
 
   private async *addJson(input: Input): AsyncGenerator<number, void> {
     const samples = (this.json ??= new JsonSamples(limitsOf(this.flags).schemaDepth));
-    for await (const batch of readJson(this.textOf(input))) {
-      for (const { line, value, error } of batch) {
+    const { pieces, limits } = this.textOf(input);
+    for await (const batch of splitJson(pieces, limits.recordSize)) {
+      for (const record of batch) {
+        const { line, value, error } = parseRecord(record);
         try {
-          if (error) throw samples.isEmpty ? withCsvAdvice(error, this.flags) : error;
+          if (error) throw withInputAdvice(error, samples.isEmpty, this.flags);
           // Under a schema of arrays, the array around the records would be read as one of them.
           if (Array.isArray(value)) {
             throw new AvroError('INVALID_VALUE', 'a record that is an array needs --schema');
@@ -100,9 +107,4 @@ export class Inference {
       yield batch.length;
     }
   }
-}
-
-function withCsvAdvice(error: AvroError, { format }: InferFlags): AvroError {
-  if (format || !error.reason.includes('expected a value')) return error;
-  return new AvroError(error.code, `${error.reason}; if this is CSV, add --format csv`);
 }

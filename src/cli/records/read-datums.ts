@@ -1,44 +1,33 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { BinaryEncoder } from '../../binary/encoder.js';
-import { decodeLatin1 } from '../../binary/text.js';
-import { otherFittingFormat, writeJson } from '../../datum/json/from-json.js';
-import type { JsonInput } from '../../datum/interpret/json-writer.js';
 import { resolveSettings } from '../../datum/settings.js';
 import { readBinary } from '../../formats/binary.js';
-import type { CsvRecordOptions } from '../../formats/csv/records.js';
-import { readJson, type JsonRecord } from '../../formats/json-lines.js';
-import { streamText } from '../../load/text.js';
-import { typesWithin } from '../../schema/compare.js';
+import type { CsvDialect } from '../../formats/csv/options.js';
+import { csvDatums } from '../../formats/csv/records.js';
+import { zoneOf } from '../../formats/csv/zone.js';
+import { jsonDatums } from '../../formats/json-records.js';
+import { textInput, type Datum, type TextInput } from '../../formats/text-input.js';
 import type { Schema } from '../../schema/model.js';
-import { AvroError, invalidArgument, reworded, withHint } from '../../support/errors.js';
+import { AvroError, invalidArgument, reworded, succeeds, withHint } from '../../support/errors.js';
 import { rawSchema } from '../../tools/raw-schema.js';
 import { addInvalidTextFlag, invalidTextOf, type ReadFlags } from '../containers/read.js';
-import { limitsOf, parseCount, parseDelimiter } from '../flags.js';
+import { withFlagAdvice } from '../failure.js';
+import { collect, limitsOf, parseCount, parseDelimiter, withChoices } from '../flags.js';
 import { isContainer, type Input } from '../input.js';
 import { note, type Io } from '../io.js';
 
 const FORMATS = ['json', 'avro-json', 'csv', 'binary'] as const;
 type Format = (typeof FORMATS)[number];
 
-export interface RecordFlags extends ReadFlags, CsvRecordOptions {
+export interface RecordFlags extends ReadFlags, CsvDialect {
   format?: Format;
   encoding?: string;
   raw?: boolean;
+  /** No flag: the input is one of several, or comes from a folder. */
+  isPart?: boolean;
 }
 
-/** One record of an input. */
-export interface Datum {
-  /** Its place in the input, for messages. */
-  place(): string;
-  /** Writes it as a binary datum, or throws why it is not one. */
-  readonly write: (output: BinaryEncoder) => void;
-}
-
-/** Files that are often handed in where text is meant. */
-const NOT_TEXT: readonly [string, string][] = [
-  ['PK\x03\x04', 'a zip archive or a workbook; unpack it, or save it as CSV'],
-  ['\x1f\x8b', 'gzip data; decompress it first'],
-];
+/** With any extension of a compression after it. */
+const CSV_NAME = /\.(?:[ctp]sv|tab)(?:\.(?:gz|gzip|deflate|zstd?|bz2|xz|lz4|snappy|sz))?$/i;
 
 /** The flags that say how `readDatums` reads. */
 export function addRecordFlags(command: Command): void {
@@ -52,7 +41,7 @@ export function addRecordFlags(command: Command): void {
 
 export function addFormatFlag(command: Command, formats: readonly Format[]): void {
   const help = 'of the input; without it, csv for .csv and .tsv, else json';
-  command.addOption(new Option('-f, --format <format>', help).choices(formats));
+  command.addOption(withChoices(new Option('-f, --format <format>', help), formats));
 }
 
 export function addCsvFlags(command: Command): void {
@@ -64,15 +53,24 @@ export function addCsvFlags(command: Command): void {
     new Option('--header-line <n>', 'where the header is; without it, detected')
       .argParser(parseCount)
       .conflicts('header'),
-    new Option('--null <text>', 'a cell that also means null, such as NA'),
+    new Option(
+      '--null <text>',
+      'a cell that also means null, such as NA; may be repeated',
+    ).argParser(collect),
+    new Option('--quoted-nulls', 'such a cell means null in quotes too'),
+    new Option('--no-quoted-nulls', 'such a cell is text in quotes; without either, detected'),
+    new Option(
+      '--escapes <where>',
+      'a backslash escapes in quoted cells (Spark), or in all (MySQL)',
+    ).choices(['quoted', 'all']),
     new Option('--decimal-mark <mark>', 'of numbers; the other one may group digits').choices([
       '.',
       ',',
     ]),
     new Option('--date-order <order>', 'of dates such as 01/02/2024').choices(['dmy', 'mdy']),
     new Option(
-      '--zone <offset>',
-      'of timestamps that have none: Z, or one such as +02:00',
+      '--zone <zone>',
+      'of timestamps that have none: Z, +02:00 or Europe/Berlin',
     ).argParser(parseZone),
     new Option('--no-formula-guard', `keep the apostrophe of a cell such as "'=1+1"`),
   ];
@@ -85,81 +83,54 @@ export function inputFormatOf(input: Input, flags: RecordFlags): Format {
       'it is already a container file; use `avroclass rewrite` or `avroclass concat`, or `avroclass cat` for JSON or CSV',
     );
   }
-  return flags.format ?? (/\.[ct]sv$/i.test(input.name) ? 'csv' : 'json');
+  return flags.format ?? (CSV_NAME.test(input.name) ? 'csv' : 'json');
 }
 
-export function inputText(
-  input: Input,
-  { encoding }: RecordFlags,
-  onWarning?: (words: string) => void,
-): AsyncIterable<string> {
-  const start = decodeLatin1(input.start.subarray(0, 4));
-  const other = NOT_TEXT.find(([magic]) => start.startsWith(magic));
-  if (other) throw new AvroError('INVALID_TEXT', `this is not text: it looks like ${other[1]}`);
-  return streamText(input.chunks, { encoding, onWarning });
+/** `tell` hears of what was skipped or assumed. */
+export function textOf(input: Input, flags: RecordFlags, tell: (text: string) => void): TextInput {
+  const { encoding, isPart: mayBeEmpty } = flags;
+  const limits = limitsOf(flags);
+  return textInput(input.chunks, { name: input.name, limits, mayBeEmpty, encoding, note: tell });
+}
+
+/** Passes the library's notes on an input to the user. */
+export function notesOn({ name }: Input, io: Io): (text: string) => void {
+  return (text) => note(io, `${name}: ${withFlagAdvice(text)}`);
 }
 
 /** The records of JSON, Avro JSON, CSV or binary input, in batches. */
-export async function* readDatums(
+export function readDatums(
   input: Input,
   schema: Schema,
   flags: RecordFlags,
   io: Io,
-): AsyncGenerator<Datum[], void> {
+): AsyncIterable<Datum[]> {
   const format = inputFormatOf(input, flags);
   const limits = limitsOf(flags);
-  if (format === 'binary') return yield* binaryDatums(input, schema, flags);
-
+  if (format === 'binary') return binaryDatums(input, schema, flags);
   const type = flags.raw ? rawSchema(schema, limits) : schema;
-  const tell = (words: string): void => note(io, `${input.name}: ${words}`);
-  const text = inputText(input, flags, tell);
-  let batches: AsyncIterable<JsonRecord[]>;
-  if (format === 'csv') {
-    const { readCsvRecords } = await import('../../formats/csv/records.js');
-    batches = readCsvRecords(text, type, flags, tell);
-  } else {
-    batches = readJson(text, type);
-  }
-  const json: JsonInput = {
+  const text = textOf(input, flags, notesOn(input, io));
+  if (format === 'csv') return csvDatums(text, type, flags);
+  const json = {
     format: format === 'avro-json' ? 'avro' : 'plain',
     maxDepth: limits.depth,
     ignoresUnknownFields: flags.ignoreUnknown,
-  };
-  // The two kinds of JSON take the same text for different bytes, so once a record has been taken,
-  // a change of format for the sake of a later one could change it.
-  const hasBytes = typesWithin(type).some((one) => one.type === 'bytes' || one.type === 'fixed');
-  let mayChangeFormat = format !== 'csv';
-  let count = 0;
-  for await (const batch of batches) {
-    yield batch.map(({ line, value, error }, index): Datum => {
-      const number = ++count;
-      // A whole array is often on one line.
-      const sharesLine = (): boolean => [-1, 1].some((step) => batch[index + step]?.line === line);
-      return {
-        place: () => (sharesLine() ? `line ${line}, record ${number}` : `line ${line}`),
-        write(output) {
-          if (error) throw error;
-          try {
-            writeJson(type, value, json, output);
-            if (hasBytes) mayChangeFormat = false;
-          } catch (failure) {
-            const other = mayChangeFormat ? otherFittingFormat(type, value, json) : undefined;
-            const flag = `--format ${other === 'avro' ? 'avro-json' : 'json'}`;
-            throw withHint(
-              withoutRawAdvice(failure as AvroError),
-              other && `the record fits ${flag}`,
-            );
-          }
-        },
-      };
-    });
-  }
+  } as const;
+  return jsonDatums(text, type, json, true);
 }
 
-/** That advice is for reading. Here `--raw` would take a decimal's digits for base64. */
-function withoutRawAdvice(error: AvroError): AvroError {
-  const advice = /; [^;]*as: 'raw'.*$/;
-  return advice.test(error.reason) ? reworded(error, (text) => text.replace(advice, '')) : error;
+/** A record's failure, with the advice that holds for this command. */
+export function withInputAdvice(error: unknown, isFirst: boolean, flags: RecordFlags): unknown {
+  if (!(error instanceof AvroError)) return error;
+  if (isFirst && !flags.format && error.code === 'INVALID_JSON') {
+    const mayBeCsv = /expected (?:a value|the end of the text, found "[^{[])/.test(error.reason);
+    return withHint(error, mayBeCsv ? 'if this is CSV, add --format csv' : undefined);
+  }
+  // That advice is for reading. Here `--raw` would take a decimal's digits for base64.
+  const rawAdvice = /; [^;]*as: 'raw'.*$/;
+  return rawAdvice.test(error.reason)
+    ? reworded(error, (text) => text.replace(rawAdvice, ''))
+    : error;
 }
 
 async function* binaryDatums(
@@ -179,7 +150,8 @@ async function* binaryDatums(
 }
 
 function parseZone(text: string): string {
-  if (/^(z|utc)$/i.test(text)) return 'Z';
-  if (/^[+-]\d\d(:?\d\d)?$/.test(text)) return text;
-  throw new InvalidArgumentError('Give Z, or an offset such as +02:00.');
+  if (succeeds(() => zoneOf(text))) return text;
+  throw new InvalidArgumentError(
+    'Give Z, an offset such as +02:00, or a name such as Europe/Berlin.',
+  );
 }

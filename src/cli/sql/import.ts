@@ -8,6 +8,7 @@ import {
   type ReadFlags,
 } from '../containers/read.js';
 import { addExamples, addLimitFlags, limitsOf, parseList } from '../flags.js';
+import { dataFiles, FILES_HELP } from '../folders.js';
 import { note, type Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
 import { addUrlFlag, advising, interruptibly, parsePair } from './source-flags.js';
@@ -25,7 +26,7 @@ interface Flags
 export function defineImport(command: Command, io: Io): void {
   addUrlFlag(command);
   command
-    .argument('<file...>', 'container files, or - for standard input')
+    .argument('<file...>', `container files, ${FILES_HELP}`)
     .requiredOption('-t, --table <name>', 'the table, as name or schema.name')
     .option('--db-schema <name>', "the table's schema, or in MySQL its database")
     .addOption(
@@ -46,7 +47,8 @@ export function defineImport(command: Command, io: Io): void {
   ]);
 }
 
-async function run(files: string[], flags: Flags, io: Io): Promise<void> {
+async function run(args: string[], flags: Flags, io: Io): Promise<void> {
+  const files = await dataFiles(args, io);
   const { url, table, dbSchema, mode, create, primaryKey, type: types } = flags;
   if (files.length > 1 && files.includes('-')) throw invalidArgument('give files or -, not both');
   const source = files[0] === '-' ? fileSourceOf('-', io) : files;

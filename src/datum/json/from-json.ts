@@ -40,16 +40,24 @@ export function writeJson(
 ): void {
   const start = output.position;
   try {
-    new JsonWriter(input, output, { absent: absentBytes, onScalar }).write(
-      schema,
-      input.binding,
-      json,
-      0,
-    );
+    writeJsonPart(schema, json, input, output, 0, onScalar);
   } catch (error) {
     output.seek(start);
     throw withPath(error, rootPath(schema), 'INVALID_VALUE');
   }
+}
+
+/** Writes a value that is `depth` deep in a datum. The caller adds the path to a failure. */
+export function writeJsonPart(
+  schema: Schema,
+  json: unknown,
+  input: JsonInput,
+  output: BinaryEncoder,
+  depth: number,
+  onScalar?: JsonHooks['onScalar'],
+): void {
+  const hooks = { absent: absentBytes, onScalar };
+  new JsonWriter(input, output, hooks).write(schema, input.binding, json, depth);
 }
 
 /** Writes JSON text of one schema as a binary datum. */
@@ -64,12 +72,7 @@ export function jsonTextWriter(
     (binding: Binding): Write =>
     (output, source, depth) => {
       const json = parse(readValueText(source as BinaryDecoder), binding.schema);
-      new JsonWriter(input, output, { absent: absentBytes }).write(
-        binding.schema,
-        binding,
-        json,
-        depth,
-      );
+      writeJsonPart(binding.schema, json, { ...input, binding }, output, depth);
     };
   const compiled =
     compile && canGenerateCode()

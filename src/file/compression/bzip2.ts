@@ -5,9 +5,19 @@ import { library, optionalPeer, reportCorruption, type FileCodec } from './file-
 interface SeekBzip {
   /** Reads one stream, and no byte past its end. */
   decode(source: CompressedBytes, sink: ByteSink): void;
+  /** Starts a stream, for the steps that `decode` takes. */
+  new (source: Pick<CompressedBytes, 'read' | 'readByte'>): {
+    outputStream: ByteSink;
+    readonly reader: { read(bits: number): number };
+    readonly streamCRC: number;
+    /** Reads a block's bytes. False at the end of the stream. */
+    _init_block(): boolean;
+    /** Expands them. */
+    _read_bunzip(): void;
+  };
 }
 
-const loadReader = library<SeekBzip>('seek-bzip', async () => {
+export const loadBzip2Reader = library<SeekBzip>('seek-bzip', async () => {
   if (typeof Buffer === 'undefined') throw new Error("it needs Node's Buffer");
   // @ts-expect-error The package has no types.
   return import('seek-bzip') as Promise<unknown>;
@@ -21,7 +31,7 @@ export const bzip2: FileCodec = {
   name: 'bzip2',
   levels: { min: 1, max: 9 },
   decompress: reportCorruption('bzip2', async (block, maxSize) => {
-    const reader = await loadReader();
+    const reader = await loadBzip2Reader();
     const source = new CompressedBytes(block);
     const sink = new ByteSink(maxSize);
     do reader.decode(source, sink);
@@ -32,7 +42,7 @@ export const bzip2: FileCodec = {
 };
 
 /** Given plain bytes, seek-bzip would read zeros past their end, or stop there without a word. */
-class CompressedBytes extends BlockCursor {
+export class CompressedBytes extends BlockCursor {
   readByte(): number {
     return this.byte();
   }
@@ -44,7 +54,7 @@ class CompressedBytes extends BlockCursor {
 }
 
 /** Gathers seek-bzip's single bytes into chunks. */
-class ByteSink {
+export class ByteSink {
   readonly #output: BoundedOutput;
   #chunk = new Uint8Array(CHUNK_SIZE);
   #filled = 0;

@@ -28,20 +28,32 @@ const SHORTEST_MATCH = 4;
 export const lz4: FileCodec = {
   name: 'lz4',
   decompress: reportCorruption('lz4', async (block, maxSize) => {
-    const cursor = new BlockCursor(block);
-    const declared = cursor.littleEndian(PREFIX_SIZE);
-    const size = measureSequences(cursor);
+    const declared = new BlockCursor(block).littleEndian(PREFIX_SIZE);
+    const sequences = block.subarray(PREFIX_SIZE);
+    const size = measureSequences(sequences, 0);
     if (size !== declared) throw new Error(`it declares ${declared} bytes but holds ${size}`);
-    if (size > maxSize) throw limitExceeded('blockSize', maxSize);
-    const data = new Uint8Array(size);
-    (await loadReader()).decompressBlock(block, data, PREFIX_SIZE, block.length - PREFIX_SIZE, 0);
-    return data;
+    return expandLz4Block(sequences, maxSize, undefined, size);
   }),
   compress: async (block) => (await loadWriter()).compress(block),
 };
 
+/** A raw block, whose matches may reach back into `history`. */
+export async function expandLz4Block(
+  block: Uint8Array,
+  maxSize: number,
+  history: Uint8Array = new Uint8Array(0),
+  size = measureSequences(block, history.length),
+): Promise<Uint8Array> {
+  if (size > maxSize) throw limitExceeded('blockSize', maxSize);
+  const data = new Uint8Array(history.length + size);
+  data.set(history);
+  (await loadReader()).decompressBlock(block, data, 0, block.length, history.length);
+  return data.subarray(history.length);
+}
+
 /** The size that a block expands to. lz4js checks nothing, so every bound is checked here. */
-function measureSequences(cursor: BlockCursor): number {
+function measureSequences(block: Uint8Array, reach: number): number {
+  const cursor = new BlockCursor(block);
   for (let size = 0; ;) {
     const token = cursor.byte();
     const literals = readLength(cursor, token >> 4);
@@ -49,7 +61,7 @@ function measureSequences(cursor: BlockCursor): number {
     size += literals;
     if (cursor.atEnd) return size;
     const distance = cursor.littleEndian(2);
-    if (distance === 0 || distance > size) throw new Error('a match lies outside the data');
+    if (distance === 0 || distance > reach + size) throw new Error('a match lies outside the data');
     size += readLength(cursor, token & 0x0f) + SHORTEST_MATCH;
   }
 }

@@ -15,7 +15,7 @@ const LARGEST_RATIO = 64 / 3;
 export const snappy: FileCodec = {
   name: 'snappy',
   decompress: reportCorruption('snappy', async (block, maxSize) => {
-    const data = await expand(block.subarray(0, -CRC_SIZE), maxSize).catch(
+    const data = await expandSnappyBlock(block.subarray(0, -CRC_SIZE), maxSize).catch(
       async (error: unknown) => {
         if (!(await expandWithoutChecksum(block, maxSize))) throw error;
         throw new Error('it has no checksum, which `avroclass repair` adds');
@@ -43,13 +43,13 @@ export async function expandWithoutChecksum(
   block: Uint8Array,
   maxSize: number,
 ): Promise<Uint8Array | undefined> {
-  return expand(block, maxSize).catch((error: unknown) => {
+  return expandSnappyBlock(block, maxSize).catch((error: unknown) => {
     if (error instanceof AvroError) throw error;
     return undefined;
   });
 }
 
-async function expand(body: Uint8Array, maxSize: number): Promise<Uint8Array> {
+export async function expandSnappyBlock(body: Uint8Array, maxSize: number): Promise<Uint8Array> {
   const size = new BlockCursor(body).varint(5);
   if (size > body.length * LARGEST_RATIO) throw new Error(`it cannot hold ${size} bytes`);
   if (size > maxSize) throw limitExceeded('blockSize', maxSize);

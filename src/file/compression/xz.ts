@@ -32,7 +32,9 @@ export const xz: FileCodec = {
     const streams = await splitXzStreams(block);
     const output = new BoundedOutput(maxSize);
     output.checkRoom(streams.reduce((total, { size }) => total + size, 0));
-    for (const stream of streams) await inTurn(() => readStream(stream, output)).catch(explain);
+    for (const stream of streams) {
+      await inTurn(() => readStream(stream, output)).catch(explainXzFailure);
+    }
     return output.bytes();
   }),
   async compress(block, level = DEFAULT_LEVEL) {
@@ -44,7 +46,7 @@ export const xz: FileCodec = {
 let lastTurn: Promise<unknown> = Promise.resolve();
 
 /** The library's streams share one memory, and its own lock slips when one is cancelled. */
-function inTurn(task: () => Promise<void>): Promise<void> {
+function inTurn<T>(task: () => Promise<T>): Promise<T> {
   const turn = lastTurn.then(task);
   lastTurn = turn.catch(() => undefined);
   return turn;
@@ -66,6 +68,35 @@ async function readStream({ bytes, size }: XzStream, output: BoundedOutput): Pro
   if (remaining !== 0) throw new Error(`a stream does not hold the ${size} bytes that it declares`);
 }
 
+/** What the library's streams share. */
+interface SharedState {
+  _moduleInstance?: unknown;
+  _moduleInstancePromise?: unknown;
+  _contextMutex: { release(): void };
+}
+
+/**
+ * Starts a stream that may stay open for long. It takes the library's memory for its own and gives
+ * the lock back, or reading any other xz data meanwhile would wait for ever.
+ */
+export function openXzStream(
+  compressed: ReadableStream<Uint8Array>,
+): Promise<ReadableStreamDefaultReader<Uint8Array>> {
+  return inTurn(async () => {
+    const { XzReadableStream } = await loadReader();
+    const source = compressed.getReader();
+    let onStart = (): void => undefined;
+    const started = new Promise<void>((resolve) => (onStart = resolve));
+    const read = (): ReturnType<typeof source.read> => (onStart(), source.read());
+    const reader = new XzReadableStream({ getReader: () => ({ read }) } as never).getReader();
+    await Promise.race([started, reader.closed]);
+    const shared = XzReadableStream as unknown as SharedState;
+    shared._moduleInstance = shared._moduleInstancePromise = undefined;
+    shared._contextMutex.release();
+    return reader;
+  });
+}
+
 function streamOf(bytes: Uint8Array): ReadableStream<Uint8Array> {
   return new ReadableStream({
     start(controller) {
@@ -75,10 +106,10 @@ function streamOf(bytes: Uint8Array): ReadableStream<Uint8Array> {
   });
 }
 
-function explain(cause: unknown): never {
+export function explainXzFailure(cause: unknown): never {
   if (!UNSUPPORTED_OPTION.test(messageOf(cause))) throw cause;
   const feature = 'a SHA-256 check, a filter other than LZMA2 or a dictionary over 64 MiB';
-  const reason = `the xz block uses ${feature}; add a codec that reads it with the codecs option`;
+  const reason = `the xz data uses ${feature}; add a codec that reads it with the codecs option`;
   throw new AvroError('UNSUPPORTED_CODEC', reason, { cause });
 }
 

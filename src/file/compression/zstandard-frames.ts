@@ -21,9 +21,9 @@ export interface ZstandardBlock {
   readonly size: number | undefined;
 }
 
-const FRAME_MAGIC = 0xfd2fb528;
+export const FRAME_MAGIC = 0xfd2fb528;
 /** The lowest four bits of a skippable frame's magic number are free. */
-const SKIPPABLE_MAGIC = 0x184d2a5;
+export const SKIPPABLE_MAGIC = 0x184d2a5;
 const LARGEST_BLOCK = 128 * 1024;
 const [RUN_BLOCK, COMPRESSED_BLOCK] = [1, 2];
 const [SINGLE_SEGMENT_FLAG, RESERVED_FLAG, CHECKSUM_FLAG] = [0x20, 0x08, 0x04];
@@ -44,18 +44,28 @@ export function* readFrames(data: Uint8Array): Generator<ZstandardFrame> {
 /** The blocks from the cursor to the end of their frame. */
 export function* readBlocks(cursor: BlockCursor): Generator<ZstandardBlock> {
   for (let isLast = false; !isLast;) {
-    const header = cursor.littleEndian(3);
-    const type = (header >> 1) & 3;
-    const size = header >> 3;
-    if (type > COMPRESSED_BLOCK || size > LARGEST_BLOCK) throw new Error('invalid block header');
-    isLast = (header & 1) === 1;
-    const content = cursor.take(type === RUN_BLOCK ? 1 : size);
-    yield { content, size: type === COMPRESSED_BLOCK ? undefined : size };
+    const header = readBlockHeader(cursor);
+    isLast = header.isLast;
+    yield { content: cursor.take(header.storedSize), size: header.size };
   }
 }
 
+export function readBlockHeader(
+  cursor: BlockCursor,
+): Pick<ZstandardBlock, 'size'> & { storedSize: number; isLast: boolean } {
+  const header = cursor.littleEndian(3);
+  const type = (header >> 1) & 3;
+  const size = header >> 3;
+  if (type > COMPRESSED_BLOCK || size > LARGEST_BLOCK) throw new Error('invalid block header');
+  return {
+    size: type === COMPRESSED_BLOCK ? undefined : size,
+    storedSize: type === RUN_BLOCK ? 1 : size,
+    isLast: (header & 1) === 1,
+  };
+}
+
 function readFrame(data: Uint8Array, start: number, cursor: BlockCursor): ZstandardFrame {
-  const { windowSize, declaredSize, hasChecksum } = readHeader(cursor);
+  const { windowSize, declaredSize, hasChecksum } = readFrameHeader(cursor);
   const blocksStart = cursor.position;
   let leastSize = 0;
   let mostSize = 0;
@@ -81,7 +91,7 @@ interface FrameHeader {
   hasChecksum: boolean;
 }
 
-function readHeader(cursor: BlockCursor): FrameHeader {
+export function readFrameHeader(cursor: BlockCursor): FrameHeader {
   const flags = cursor.byte();
   if (flags & RESERVED_FLAG) throw new Error('invalid frame header');
   const isSingleSegment = (flags & SINGLE_SEGMENT_FLAG) !== 0;

@@ -1,9 +1,10 @@
 import type * as Fzstd from 'fzstd';
+import { concatBytes } from '../../binary/bytes.js';
 import { AvroError, messageOf } from '../../support/errors.js';
 import { exportsOf, orRequire } from '../../support/import-module.js';
 import { limitExceeded } from '../../support/limits.js';
 import { BlockCursor, BoundedOutput } from './block-bytes.js';
-import { xxhash64 } from './checksums.js';
+import { Xxhash64 } from './checksums.js';
 import { isNode, library, reportCorruption, requireWasm, type FileCodec } from './file-codec.js';
 import { readBlocks, readFrames, type ZstandardFrame } from './zstandard-frames.js';
 
@@ -114,7 +115,7 @@ function works(wasm: ZstdWasm): boolean {
   }
 }
 
-const loadFzstd = library<typeof Fzstd>('fzstd', () => import('fzstd'));
+export const loadFzstd = library<typeof Fzstd>('fzstd', () => import('fzstd'));
 
 /** fzstd misreads distances beyond this. */
 const LARGEST_WINDOW = 32 * 1024 * 1024;
@@ -130,9 +131,10 @@ async function decompressWithFzstd(
 ): Promise<Uint8Array | undefined> {
   const { Decompress } = await loadFzstd();
   for (const { content, size } of readBlocks(new BlockCursor(frame.blocks))) {
-    if (size === undefined && hasEndlessWeights(content)) throw new Error('invalid Huffman table');
+    if (size === undefined) checkWeights(content);
   }
-  const input = withSmallestWindow(frame, capacity);
+  const window = Math.min(frame.windowSize, frame.mostSize, Math.max(capacity, LARGEST_BLOCK));
+  const input = concatBytes([headerWithWindow(window), frame.blocks]);
   const output = new BoundedOutput(capacity);
   try {
     new Decompress((chunk) => output.add(chunk)).push(input, true);
@@ -141,25 +143,29 @@ async function decompressWithFzstd(
     throw error;
   }
   const data = output.bytes();
-  if (frame.checksum !== undefined && frame.checksum !== Number(xxhash64(data) & 0xffffffffn)) {
+  const { checksum } = frame;
+  if (
+    checksum !== undefined &&
+    checksum !== Number(new Xxhash64().add(data).digest() & 0xffffffffn)
+  ) {
     throw new Error("a frame's checksum does not match");
   }
   return data;
 }
 
 /** fzstd allocates the whole window, and moves it after each block, however little it needs. */
-function withSmallestWindow(frame: ZstandardFrame, capacity: number): Uint8Array {
-  const needed = Math.min(frame.windowSize, frame.mostSize, Math.max(capacity, LARGEST_BLOCK));
+export function headerWithWindow(needed: number): Uint8Array {
   if (needed > LARGEST_WINDOW) {
-    const reason = `a zstandard window of more than ${LARGEST_WINDOW} bytes can be read only on Node`;
+    const where = 'can be read only in a container file, and only on Node';
+    const reason = `a zstandard window of more than ${LARGEST_WINDOW} bytes ${where}`;
     throw new AvroError('LIMIT_EXCEEDED', reason);
   }
   const exponent = Math.max(Math.ceil(Math.log2(needed)) - SMALLEST_WINDOW_LOG, 0);
-  const header = [...HEADER_BEFORE_WINDOW, exponent << 3];
-  const input = new Uint8Array(header.length + frame.blocks.length);
-  input.set(header);
-  input.set(frame.blocks, header.length);
-  return input;
+  return Uint8Array.of(...HEADER_BEFORE_WINDOW, exponent << 3);
+}
+
+export function checkWeights(compressedBlock: Uint8Array): void {
+  if (hasEndlessWeights(compressedBlock)) throw new Error('invalid Huffman table');
 }
 
 /**

@@ -73,8 +73,13 @@ export async function createPathSink(
 /** Puts a small file in place, whole or not at all. */
 export async function replaceFile(path: string, bytes: Uint8Array): Promise<void> {
   const sink = await createPathSink(path, true);
+  await filling(sink, () => sink.write(bytes));
+}
+
+/** Closes the sink if `work` succeeds, and aborts it otherwise. */
+export async function filling(sink: Sink, work: () => Promise<void>): Promise<void> {
   try {
-    await sink.write(bytes);
+    await work();
     await sink.close();
   } catch (error) {
     await sink.abort();

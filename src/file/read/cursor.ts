@@ -50,6 +50,20 @@ export class Cursor {
     return bytes;
   }
 
+  async isAtEnd(): Promise<boolean> {
+    return (await this.peek(1)).length === 0;
+  }
+
+  /** An unsigned number of `width` bytes, the lowest first. */
+  async takeLittleEndian(width: number): Promise<number> {
+    return (await this.take(width)).reduceRight((value, byte) => value * 256 + byte, 0);
+  }
+
+  /** All that is left, as it arrives. */
+  async *rest(): AsyncGenerator<Uint8Array, void> {
+    while (!(await this.isAtEnd())) yield await this.take(this.chunks[0].length);
+  }
+
   /** The next long, which is a length or a count. */
   async takeSize(): Promise<number> {
     // Asking for no more than the long has keeps a live stream from waiting for its next block.

@@ -40,17 +40,28 @@ export function readRecords<T>(
   const isOptions =
     options === undefined && isPlainObject(type) && !('type' in type) && !nodeOf(type);
   if (isOptions) return readRecords(source, undefined, type);
+  return itemsFrom(source, options?.signal, async function* (attached) {
+    yield* (await DataFileReader.open<T>(attached, type, options)).batches();
+  });
+}
+
+/** The items of the batches that `read` makes of a source, which is freed however the loop ends. */
+export function itemsFrom<T>(
+  source: FileSource,
+  signal: AbortSignal | undefined,
+  read: (source: FileSource) => AsyncGenerator<T[], void>,
+): AsyncIterableIterator<T> {
   const attached = isLiveSource(source) ? new AttachedIterable(source) : undefined;
   let hasBegun = false;
   async function* batches(): AsyncGenerator<T[], void> {
     hasBegun = true;
-    yield* (await DataFileReader.open<T>(attached ?? source, type, options)).batches();
+    yield* read(attached ?? source);
   }
   // A generator that is left before it begins runs none of its code.
   const onLeft = async (): Promise<void> => {
     if (attached && !hasBegun) await (await openByteSource(attached)).release();
   };
-  return new Flattened(batches(), options?.signal, onLeft);
+  return new Flattened(batches(), signal, onLeft);
 }
 
 /** The header of a container file, without its records. */

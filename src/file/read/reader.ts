@@ -9,7 +9,7 @@ import { checkKind } from '../../support/arguments.js';
 import { invalidArgument, show } from '../../support/errors.js';
 import { Flattened } from '../../support/iterables.js';
 import { limitExceeded } from '../../support/limits.js';
-import { inBlock, takeBlock, type FileBlock, type NumberedBlock } from '../blocks.js';
+import { inBlock, takeBlock, type NumberedBlock, type ReadableBlock } from '../blocks.js';
 import { COMPRESSIONS, findCompression, type FileCodec } from '../compression/index.js';
 import { SYNC_SIZE, takeHeader, type FileHeader } from '../header.js';
 import { watchSource } from '../io/attach.js';
@@ -155,15 +155,24 @@ export class DataFileReader<T = unknown> implements AsyncIterable<T> {
     yield* this.batchesOf(read);
   }
 
-  /** The blocks, which are neither decompressed nor decoded. */
-  blocks(): AsyncGenerator<FileBlock, void> {
-    // Copies, since neighbouring blocks are read into one buffer, which a user may transfer.
-    return this.loop(0, ({ count, offset, size, data }) => ({
-      count,
-      offset,
-      size,
-      data: copyOf(data),
-    }));
+  /** The blocks, which are neither decompressed nor decoded until you ask for their records. */
+  blocks(): AsyncGenerator<ReadableBlock<T>, void> {
+    const decoder = new BlockDecoder(this.schema, this.settings);
+    return this.loop(0, (block) => {
+      const records = async (): Promise<T[]> => {
+        const read = recordsOf(this.datumReader());
+        const all: T[] = [];
+        for (const batch of decoder.batches(block, await this.decompress(block), read)) {
+          for (const record of batch) all.push(record);
+        }
+        return all;
+      };
+      // A copy, since neighbouring blocks are read into one buffer, which a user may transfer.
+      const { count, offset, size, data } = block;
+      const stored = { count, offset, size, data: copyOf(data) };
+      // Not enumerable, so that a block can still be cloned or posted to a worker.
+      return Object.defineProperty(stored, 'records', { value: records }) as ReadableBlock<T>;
+    });
   }
 
   /** Makes the next loop start with the block at this offset. A stream can only go forward. */

@@ -1,6 +1,8 @@
 import type { TypeOptions } from '../../api/codecs.js';
 import { copyOf, isBytes } from '../../binary/bytes.js';
+import { checkInteger } from '../../support/arguments.js';
 import { AvroError, invalidArgument, show } from '../../support/errors.js';
+import { withoutKeys } from '../../support/objects.js';
 import {
   checkLevel,
   findCompression,
@@ -16,6 +18,8 @@ export interface AppendOptions extends TypeOptions {
   level?: number;
   /** A block ends once its records take this many bytes before compression. Default 64 KiB. */
   blockSize?: number;
+  /** A block also ends once it has this many records. */
+  blockRecords?: number;
   /** Compression codecs besides the built-in ones. */
   codecs?: readonly FileCodec[];
   signal?: AbortSignal;
@@ -47,6 +51,7 @@ const DEFAULT_BLOCK_SIZE = 64 * 1024;
 const FILE_OPTIONS = [
   'level',
   'blockSize',
+  'blockRecords',
   'codecs',
   'signal',
   'codec',
@@ -58,14 +63,24 @@ const FILE_OPTIONS = [
 
 /** The options that are left for the records' codec. */
 export function typeOptionsOf(options: WriteOptions): TypeOptions {
-  return Object.fromEntries(
-    Object.entries(options).filter(([name]) => !FILE_OPTIONS.includes(name)),
-  );
+  return withoutKeys(options, FILE_OPTIONS);
 }
 
-export function blockSizeOf({ blockSize = DEFAULT_BLOCK_SIZE }: AppendOptions): number {
-  if (Number.isInteger(blockSize) && blockSize > 0 && blockSize <= 2 ** 30) return blockSize;
-  throw invalidArgument(`blockSize must be a number of bytes up to 1 GiB, got ${show(blockSize)}`);
+/** When a block ends. */
+export interface BlockBounds {
+  readonly size: number;
+  readonly records: number;
+}
+
+export function blockBoundsOf(options: AppendOptions): BlockBounds {
+  const { blockSize: size = DEFAULT_BLOCK_SIZE, blockRecords: records } = options;
+  if (!Number.isInteger(size) || size <= 0 || size > 2 ** 30) {
+    throw invalidArgument(`blockSize must be a number of bytes up to 1 GiB, got ${show(size)}`);
+  }
+  return {
+    size,
+    records: records === undefined ? Infinity : checkInteger('blockRecords', records, 1),
+  };
 }
 
 /** Checks everything about the blocks, so that a failure comes before any file is touched. */

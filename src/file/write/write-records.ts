@@ -7,10 +7,9 @@ import { invalidArgument, show } from '../../support/errors.js';
 import { AttachedIterable, isAsyncIterable, watchErrors, watchSource } from '../io/attach.js';
 import { attempt, isPath, loadFileSystem } from '../io/node-files.js';
 import { statIfAny, type FileTarget } from '../io/sink.js';
-import { blockSizeOf, statedFormatOf, typeOptionsOf, type WriteOptions } from './options.js';
+import type { Records } from './each-record.js';
+import { blockBoundsOf, statedFormatOf, typeOptionsOf, type WriteOptions } from './options.js';
 import { DataFileWriter } from './writer.js';
-
-type Records<T> = Iterable<T> | AsyncIterable<T>;
 
 /** The options of `writeRecords`. */
 export interface WriteRecordsOptions extends WriteOptions {
@@ -51,7 +50,7 @@ function canOpen(type: AnyType, { append, ...options }: WriteRecordsOptions): bo
     // A file that is appended to has its own format, and may have its own schema.
     if (!append) statedFormatOf(options);
     if (!append || type !== undefined) codecArguments(type, typeOptionsOf(options));
-    blockSizeOf(options);
+    blockBoundsOf(options);
     checkSignal(options.signal);
     return true;
   } catch {

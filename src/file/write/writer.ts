@@ -12,22 +12,23 @@ import { align } from '../../reflect/derive/align.js';
 import { firstDifference, sameEncoding } from '../../schema/compare.js';
 import type { Schema } from '../../schema/model.js';
 import { rootPath } from '../../schema/names.js';
-import { checkSignal, handled, untilAborted } from '../../support/abort.js';
+import { checkSignal, handled } from '../../support/abort.js';
 import { checkKind } from '../../support/arguments.js';
-import { AvroError, invalidArgument, locate, reworded, show } from '../../support/errors.js';
+import { AvroError, invalidArgument, locate, reworded } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
-import { isIterable } from '../../support/objects.js';
 import { encodeHeader, SYNC_SIZE, type FileHeader } from '../header.js';
-import { AttachedIterable, isAsyncIterable, watchErrors } from '../io/attach.js';
+import { watchErrors } from '../io/attach.js';
 import { isPath } from '../io/node-files.js';
 import { appendPathSink, openSink, type FileTarget, type SinkOptions } from '../io/sink.js';
 import { DataFileReader } from '../read/reader.js';
 import { BlockQueue } from './block-queue.js';
+import { forEachRecord } from './each-record.js';
 import {
   blockFormatOf,
-  blockSizeOf,
+  blockBoundsOf,
   typeOptionsOf,
   type AppendOptions,
+  type BlockBounds,
   type WriteOptions,
 } from './options.js';
 
@@ -58,7 +59,7 @@ export class DataFileWriter<T = unknown> {
     private readonly datumWriter: DatumWriter<T>,
     private readonly settings: Settings,
     private readonly queue: BlockQueue,
-    private readonly blockSize: number,
+    private readonly bounds: BlockBounds,
     private readonly signal: AbortSignal | undefined,
   ) {
     this.block.replacesInvalidText = settings.replacesInvalidText;
@@ -100,7 +101,7 @@ export class DataFileWriter<T = unknown> {
       const { metadata, signal } = options;
       const { settings } = codecArguments(type, typeOptionsOf(options));
       const datumWriter = codecFor<T>(type, typeOptionsOf(options)).writer;
-      const [format, blockSize] = [await blockFormatOf(options), blockSizeOf(options)];
+      const [format, bounds] = [await blockFormatOf(options), blockBoundsOf(options)];
       const header = encodeHeader(
         datumWriter.schema,
         format.codec.name,
@@ -111,7 +112,7 @@ export class DataFileWriter<T = unknown> {
       const queue = new BlockQueue(stream ?? (await openSink(target, sinkOptions)), format, signal);
       // Not awaited: a stream may take nothing until its reader starts, which can be after this returns.
       void handled(queue.after(() => queue.sink.write(header)));
-      return new DataFileWriter(datumWriter, settings, queue, blockSize, signal);
+      return new DataFileWriter(datumWriter, settings, queue, bounds, signal);
     } catch (error) {
       await stream?.abort();
       throw error;
@@ -143,10 +144,10 @@ export class DataFileWriter<T = unknown> {
       codec: header.codec,
       syncMarker: header.syncMarker,
     });
-    const blockSize = blockSizeOf(options);
+    const bounds = blockBoundsOf(options);
     checkSignal(options.signal);
     const queue = new BlockQueue(await appendPathSink(path, size), format, options.signal);
-    return new DataFileWriter(datumWriter, settings, queue, blockSize, options.signal);
+    return new DataFileWriter(datumWriter, settings, queue, bounds, options.signal);
   }
 
   /** The schema that is written. */
@@ -180,29 +181,7 @@ export class DataFileWriter<T = unknown> {
         throw reworded(error as AvroError, (reason) => `in record ${number}: ${reason}`);
       }
     };
-    if (!isIterable(records) && !isAsyncIterable(records)) {
-      throw invalidArgument(
-        `expected an array or another iterable of records, got ${show(records)}`,
-      );
-    }
-    const source = Symbol.asyncIterator in records ? AttachedIterable.of(records) : undefined;
-    const drain = async (): Promise<void> => {
-      // Awaiting every record would halve the speed.
-      let wait: Promise<void> | undefined;
-      if (source) {
-        for await (const record of source) if ((wait = add(record))) await wait;
-      } else {
-        for (const record of records as Iterable<T>) if ((wait = add(record))) await wait;
-      }
-    };
-    let isDraining = true;
-    const draining = drain().finally(() => (isDraining = false));
-    try {
-      await untilAborted(source?.unlessFailed(draining) ?? draining, this.signal);
-    } finally {
-      // The loop is still waiting for a record, which may never come.
-      if (isDraining && source) void handled(source.close());
-    }
+    await forEachRecord(records, add, this.signal);
   }
 
   /** Ends the current block, and resolves once everything so far is written, and for a path on disk. */
@@ -272,7 +251,8 @@ export class DataFileWriter<T = unknown> {
     const room = this.skip && this.countEmptyItems(this.skip, start);
     this.accepted++;
     this.recordsInBlock++;
-    return this.block.position >= this.blockSize ? this.endBlock() : room;
+    const { size, records } = this.bounds;
+    return this.block.position >= size || this.recordsInBlock >= records ? this.endBlock() : room;
   }
 
   /** Items that take no bytes never fill a block, and readers limit their number in one. */

@@ -1,181 +1,218 @@
-import { BinaryEncoder } from '../../binary/encoder.js';
-import { parseDataJson, writeJson } from '../../datum/json/from-json.js';
-import { NumberLiteral } from '../../json/parse.js';
-import { MAX_JSON_DEPTH } from '../../json/value.js';
+import type { BinaryEncoder } from '../../binary/encoder.js';
+import type { JsonInput } from '../../datum/interpret/json-writer.js';
+import { parseDataJson, writeJsonPart } from '../../datum/json/from-json.js';
+import { underlyingValue, writeScalarJson } from '../../datum/json/scalars.js';
+import { WRITE_METHODS } from '../../datum/plan/binding.js';
 import { builtInLogicalType } from '../../logical/built-in.js';
-import { isNullable, nonNullBranches, type Schema } from '../../schema/model.js';
-import { mismatch } from '../../support/errors.js';
+import { fromMoment, unitOf } from '../../logical/calendar.js';
+import type { BuiltInLogicalType } from '../../logical/logical-type.js';
+import { isNullable, nonNullBranches, type ArraySchema, type Schema } from '../../schema/model.js';
+import { inside, keyPart, mismatch, succeeds } from '../../support/errors.js';
+import { checkDepth } from '../../support/limits.js';
+import { parseArrayText, parseBytes, type ArrayItem } from '../postgresql-text.js';
+import { NULL_LIKE, nullAdvice } from './nulls.js';
+import { floatOf, integerOf, numberText } from './numbers.js';
+import type { CsvDialect } from './options.js';
 import { jsonOfCell } from './print.js';
+import { instantIn, isoDate, isoDateTime, isoTime, lacksZone } from './times.js';
+import { zoneOf, type Zone } from './zone.js';
 
-/** What a user can say about the cells of a file, where they would otherwise be ambiguous. */
-export interface CellFormat {
-  readonly delimiter: string;
-  /** A further spelling of null. */
-  readonly null?: string | undefined;
-  readonly decimalMark?: '.' | ',' | undefined;
-  readonly dateOrder?: 'dmy' | 'mdy' | undefined;
-  /** `Z` or an offset, for timestamps that have none. */
-  readonly zone?: string | undefined;
-}
+/** Writes a cell as a value of its column's type. False leaves the field to its default. */
+export type CellWriter = (output: BinaryEncoder, cell: string | null) => boolean;
 
-type ParseText = (text: string) => unknown;
+type TextWriter = (output: BinaryEncoder, text: string) => void;
 
 const BOOLEANS = new Map<string, boolean>([
   ...['true', 't', 'yes', 'y', '1'].map((word) => [word, true] as const),
   ...['false', 'f', 'no', 'n', '0'].map((word) => [word, false] as const),
 ]);
-export const NULL_LIKE = /^(?:#?n\/a|na|null|none|\\N|-)$/i;
-const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
-/** One and a bit in some countries, and over a thousand in others. */
-const POINT_OR_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
-const GROUPED = {
-  '.': /^[+-]?[1-9]\d{0,2}(?:[,\s'’]\d{3})+(?:\.\d*)?$/,
-  ',': /^[+-]?[1-9]\d{0,2}(?:[.\s'’]\d{3})+(?:,\d*)?$/,
-};
 
-/** Turns a cell into the plain JSON of a type. Undefined leaves the field to its default. */
-export function cellParser(type: Schema, format: CellFormat): (cell: string | null) => unknown {
-  const types = nonNullBranches(type);
-  const nullable = isNullable(type);
-  const isText = types.some(({ type, logicalType }) => type === 'string' && logicalType !== 'uuid');
-  const mayBeEmpty =
-    isText || types.some((one) => one.type === 'bytes' && !builtInLogicalType(one));
-  const refusesWords =
-    nullable && !mayBeEmpty && types.every((one) => one.type !== 'enum' && one.type !== 'fixed');
-  const parse = types.length === 1 ? textParser(types[0], format) : unionParser(type);
-  return (cell) => {
-    if (nullable && (cell === null || (cell !== '' && cell === format.null))) return null;
-    const text = isText ? cell : cell?.trim();
-    if (text && refusesWords && NULL_LIKE.test(text)) {
-      throw mismatch(
-        'a value or an empty cell',
-        text,
-        `if it means null in every column, add --null '${text}'`,
-      );
-    }
-    if (text) return parse(text);
-    if (mayBeEmpty) return '';
-    return nullable ? null : undefined;
-  };
+/** Whether any words could be a value of this type. */
+export function holdsText(type: Schema): boolean {
+  return nonNullBranches(type).some((one) => one.type === 'string' && one.logicalType !== 'uuid');
 }
 
-function textParser(type: Schema, format: CellFormat): ParseText {
-  switch (builtInLogicalType(type)?.family) {
-    case 'decimal':
-      return (text) => numberText(text, format);
-    case 'date':
-    case 'local-timestamp':
-      return (text) => isoText(text, format);
-    case 'timestamp':
-      return (text) => zoned(isoText(text, format), format);
-    case 'time':
-      return (text) => text.replace(/^\d:/, '0$&');
-    case 'duration':
-      return parseDataJson;
+/** The one place that turns cells into values. */
+export class CellWriters {
+  private readonly zone: Zone | undefined;
+
+  /** `depth` is how many records are around a cell's value. */
+  constructor(
+    private readonly dialect: CsvDialect,
+    private readonly depth: number,
+  ) {
+    this.zone = dialect.zone === undefined ? undefined : zoneOf(dialect.zone);
   }
-  switch (type.type) {
-    case 'boolean':
-      return (text) => BOOLEANS.get(text.toLowerCase()) ?? text;
-    case 'int':
-    case 'long':
-      return (text) => integerOf(text, format);
-    case 'float':
-    case 'double':
-      return (text) => floatOf(text, format);
-    case 'record':
-    case 'array':
-    case 'map':
-      return (text) => parseDataJson(text, type);
-    default:
-      return (text) => text;
+
+  /** `json` says how a cell that holds JSON is read. */
+  of(type: Schema, json: JsonInput): CellWriter {
+    const types = nonNullBranches(type);
+    const nullable = isNullable(type);
+    const isText = holdsText(type);
+    const mayBeEmpty =
+      isText ||
+      types.some((one) => (one.type === 'bytes' ? !builtInLogicalType(one) : isEmptyFixed(one)));
+    const refusesWords =
+      nullable && !mayBeEmpty && types.every((one) => one.type !== 'enum' && one.type !== 'fixed');
+    const write = this.value(type, json);
+    const writeNull = nullWriter(type);
+    return (output, cell) => {
+      const text = isText ? cell : cell?.trim();
+      if (text && refusesWords && NULL_LIKE.test(text)) {
+        throw mismatch('a value or an empty cell', text, nullAdvice(text));
+      }
+      if (text || (mayBeEmpty && (cell !== null || !nullable))) write(output, text ?? '');
+      else if (nullable) writeNull(output);
+      else return false;
+      return true;
+    };
+  }
+
+  /** For text that is not null. */
+  private value(type: Schema, json: JsonInput): TextWriter {
+    const asJson = (output: BinaryEncoder, value: unknown): void =>
+      writeJsonPart(type, value, json, output, this.depth);
+    const types = nonNullBranches(type);
+    if (types.length !== 1) return unionWriter(type, asJson);
+    const [own] = types;
+    const writeJson: TextWriter = (output, text) => asJson(output, parseDataJson(text, own));
+    if (own.type === 'record' || own.type === 'map') return writeJson;
+    const write = own.type === 'array' ? this.array(own, json) : this.scalar(own, json);
+    const index = type.type === 'union' ? type.branches.indexOf(own) : undefined;
+    const writeBranch: TextWriter = (output, text) => {
+      if (index !== undefined) output.writeInt(index);
+      write(output, text);
+    };
+    if (own.type !== 'array') return writeBranch;
+    return (output, text) => (text.startsWith('{') ? writeBranch : writeJson)(output, text);
+  }
+
+  /** For PostgreSQL's `{a,b}`. */
+  private array(schema: ArraySchema, json: JsonInput): TextWriter {
+    const write = this.item(schema, { ...json, binding: undefined }, this.depth);
+    return (output, text) => write(output, parseArrayText(text, ','));
+  }
+
+  private item(
+    type: Schema,
+    json: JsonInput,
+    depth: number,
+  ): (output: BinaryEncoder, item: ArrayItem) => void {
+    const list = nonNullBranches(type).find((one) => one.type === 'array');
+    const writeItem = list && this.item(list.items, json, depth + 1);
+    const writeText = list ? undefined : this.value(type, json);
+    const writeNull = nullWriter(type);
+    return (output, item) => {
+      if (item === null && isNullable(type)) return writeNull(output);
+      if (typeof item === 'string' && writeText) return writeText(output, item);
+      if (!Array.isArray(item) || !writeItem) throw mismatch(list ? 'an array' : 'a value', item);
+      checkDepth(depth, json.maxDepth);
+      if (type.type === 'union') output.writeInt(type.branches.indexOf(list));
+      output.writeArray([...item.keys()], (index) =>
+        inside(keyPart(index), () => writeItem(output, item[index])),
+      );
+    };
+  }
+
+  private scalar(type: Schema, json: JsonInput): TextWriter {
+    const { dialect } = this;
+    const logical = builtInLogicalType(type);
+    if (logical) {
+      const [parse, write] = [this.logicalParser(type, logical), rawWriter(type)];
+      return (output, text) => write(output, parse(text));
+    }
+    switch (type.type) {
+      case 'string':
+        return (output, text) => output.writeString(text);
+      case 'boolean':
+        return (output, text) =>
+          output.writeBoolean(BOOLEANS.get(text.toLowerCase()) ?? (text as never));
+      case 'int':
+      case 'long': {
+        const write = rawWriter(type);
+        return (output, text) =>
+          write(output, underlyingValue(type, integerOf(text, dialect), 'plain'));
+      }
+      case 'float':
+        return (output, text) => output.writeFloat(floatOf(text, dialect));
+      case 'double':
+        return (output, text) => output.writeDouble(floatOf(text, dialect));
+      case 'bytes':
+      case 'fixed': {
+        const write = rawWriter(type);
+        // Base64 has no backslash.
+        return (output, text) =>
+          write(
+            output,
+            text.startsWith('\\x') ? parseBytes(text) : underlyingValue(type, text, 'plain'),
+          );
+      }
+      default: {
+        const { binding } = json;
+        const held =
+          binding?.kind === 'union' ? binding.branches.find((one) => one.kind === 'enum') : binding;
+        return (output, text) => writeScalarJson(type as never, text, 'plain', output, held);
+      }
+    }
+  }
+
+  /** Turns text into the underlying value. */
+  private logicalParser(type: Schema, logical: BuiltInLogicalType): (text: string) => unknown {
+    const { dialect, zone } = this;
+    const { toRaw } = logical.conversion(type);
+    const parse = (json: unknown): unknown => logical.fromPlainJson?.(json) ?? toRaw(json);
+    switch (logical.family) {
+      case 'decimal':
+        return (text) => parse(numberText(text, dialect));
+      case 'date':
+        return (text) => parse(isoDate(text, dialect));
+      case 'time':
+        return (text) => parse(isoTime(text));
+      case 'local-timestamp':
+        return (text) => parse(isoDateTime(text, dialect));
+      case 'timestamp': {
+        const unit = unitOf(logical.name);
+        return (cell) => {
+          const text = isoDateTime(cell, dialect);
+          return lacksZone(text) ? fromMoment(instantIn(zone, text), unit, cell) : parse(text);
+        };
+      }
+      case 'duration':
+        return (text) => parse(parseDataJson(text));
+      default:
+        return parse;
+    }
   }
 }
 
 /** With several types to choose from, a cell is JSON if one of them takes that, and else text. */
-function unionParser(union: Schema): ParseText {
-  const scratch = new BinaryEncoder();
+function unionWriter(
+  union: Schema,
+  asJson: (output: BinaryEncoder, value: unknown) => void,
+): TextWriter {
   const hasText = nonNullBranches(union).some(({ type }) => type === 'string');
-  return (text) => {
+  return (output, text) => {
     const json = jsonOfCell(text, union);
-    if (json === undefined || !hasText) return json ?? text;
-    try {
-      writeJson(union, json, { format: 'plain', maxDepth: MAX_JSON_DEPTH }, scratch);
-      scratch.discard();
-      return json;
-    } catch {
-      return text;
-    }
+    if (json === undefined || !hasText) return asJson(output, json ?? text);
+    const start = output.position;
+    if (succeeds(() => asJson(output, json))) return;
+    output.seek(start);
+    asJson(output, text);
   };
 }
 
-/** The number with a decimal point and no other mark. */
-export function numberText(
-  cell: string,
-  { decimalMark, delimiter }: CellFormat,
-  isWhole = false,
-): string {
-  let text = cell.replace('−', '-');
-  if (decimalMark) {
-    if (GROUPED[decimalMark].test(text)) {
-      text = text.replace(decimalMark === '.' ? /[^-\d.]/g : /[^-\d,]/g, '');
-    }
-    const hasOtherMark = text.includes(decimalMark === '.' ? ',' : '.');
-    text = text.replace(',', '.');
-    if (!hasOtherMark && NUMBER.test(text)) return text;
-    throw mismatch(`a number with the decimal mark "${decimalMark}"`, cell);
-  }
-  // Semicolons are what spreadsheets use where the comma is the decimal mark.
-  const isAmbiguous = (isWhole || delimiter === ';') && POINT_OR_THOUSANDS.test(text);
-  if (NUMBER.test(text) && !isAmbiguous) return text;
-  const advice = `say which mark starts the fraction with --decimal-mark , or --decimal-mark .`;
-  if (isAmbiguous) throw mismatch('a number that can be read only one way', cell, advice);
-  throw mismatch('a number', cell, /^[+-]?\d[\d,.\s'’]+$/.test(text) ? advice : undefined);
+function rawWriter(type: Schema): (output: BinaryEncoder, raw: unknown) => void {
+  if (type.type === 'fixed') return (output, raw) => output.writeFixed(raw as never, type.size);
+  const method = WRITE_METHODS[type.type as keyof typeof WRITE_METHODS];
+  return (output, raw) => output[method](raw as never);
 }
 
-function integerOf(cell: string, format: CellFormat): unknown {
-  if (/^-?\d{1,15}$/.test(cell)) return Number(cell);
-  const text = numberText(cell, format, true);
-  if (/e/i.test(text)) {
-    throw mismatch(
-      'a whole number',
-      cell,
-      'a spreadsheet may have rounded it, so write every digit',
-    );
-  }
-  return new NumberLiteral(text.replace(/^\+/, ''));
+function nullWriter(type: Schema): (output: BinaryEncoder) => void {
+  if (type.type !== 'union') return () => undefined;
+  const index = type.branches.findIndex((branch) => branch.type === 'null');
+  return (output) => output.writeInt(index);
 }
 
-function floatOf(cell: string, format: CellFormat): number {
-  if (/^nan$/i.test(cell)) return NaN;
-  if (/^[+-]?inf(inity)?$/i.test(cell)) return cell.startsWith('-') ? -Infinity : Infinity;
-  const number = Number(numberText(cell, format));
-  if (!Number.isFinite(number)) throw mismatch('a number that fits a double', cell);
-  return number;
-}
-
-/** A date, and any time after it, as ISO 8601 has them. What is not understood is left to be refused. */
-export function isoText(cell: string, { dateOrder }: CellFormat): string {
-  const [, first, , second, third, rest = ''] =
-    /^(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})([T ].*)?$/.exec(cell) ?? [];
-  if (!first) return cell;
-  let parts = [first, second, third];
-  if (first.length < 4) {
-    if (third.length < 4) throw mismatch('a date with all four digits of its year', cell);
-    if (!dateOrder) {
-      throw mismatch(
-        'a date such as "2024-01-31"',
-        cell,
-        'say which comes first with --date-order dmy or mdy',
-      );
-    }
-    parts = dateOrder === 'dmy' ? [third, second, first] : [third, first, second];
-  }
-  const time = rest.replace(/^[T ](?=\d:)/, '$&0').replace(/ UTC$/, 'Z');
-  return parts.map((part) => part.padStart(2, '0')).join('-') + time;
-}
-
-export function zoned(text: string, { zone }: CellFormat): string {
-  if (!/[T ]\d\d:[\d:.]+$/.test(text)) return text;
-  if (zone) return text + zone;
-  throw mismatch('a time with a zone', text, 'give one with --zone, such as Z or +02:00');
+function isEmptyFixed(type: Schema): boolean {
+  return type.type === 'fixed' && type.size === 0;
 }

@@ -1,118 +1,146 @@
 import { parseDay } from '../../logical/calendar.js';
 import { AvroError, show, withPlace } from '../../support/errors.js';
-import type { Mutable } from '../../support/objects.js';
 import { CsvSamples, numberIn, type Spelling } from '../../tools/infer/csv-samples.js';
-import { isoText, NULL_LIKE, numberText, zoned, type CellFormat } from './cells.js';
-import type { CsvRow } from './header.js';
-import {
-  isSpareRow,
-  noteTitles,
-  quotesEverything,
-  rowProblem,
-  type CsvRecordOptions,
-} from './records.js';
-import { readCsv } from './table.js';
+import { option } from '../option-names.js';
+import type { TextInput } from '../text-input.js';
+import { rowProblem } from './columns.js';
+import { hasIndexColumn } from './header.js';
+import { NULL_LIKE, nullAdvice, NullCells } from './nulls.js';
+import { DECIMAL_MARKS, numberText } from './numbers.js';
+import type { CsvDialect } from './options.js';
+import type { CsvRow } from './rows.js';
+import { openTable, type CsvTable } from './table.js';
+import { isoDateTime, lacksZone } from './times.js';
 
 /** Cells that could be read in two ways, each with the option that settles it and advice on that. */
-const AMBIGUOUS: readonly [RegExp, keyof CsvRecordOptions, (cell: string) => string][] = [
-  [NULL_LIKE, 'null', (cell) => `if that means null in every column, add --null '${cell}'`],
+const AMBIGUOUS: readonly [RegExp, keyof CsvDialect, (cell: string) => string][] = [
+  [NULL_LIKE, 'null', nullAdvice],
   [
-    /^\d\d?([-/.])\d\d?\1\d{4}(?: [\d:]+)?$/,
+    /^\d\d?([-/.])\d\d?\1\d{4}(?:,? [\d:]+(?:\s?[AP]M)?)?$/i,
     'dateOrder',
-    () => 'if that is a date, add --date-order dmy or mdy',
+    () => `if that is a date, add ${option('dateOrder', 'dmy', 'mdy')}`,
   ],
   [
-    /^\d+([-/.])\d\d?\1\d+(?: \d\d?:[\d:.]+(?:Z|[+-][\d:]+)?|T[\d:.]+[+-][\d:]+)$/,
+    /^\d+([-/.])\d\d?\1\d+(?:,? \d\d?:[\d:.]+(?:\s?[AP]M)?(?: ?(?:Z|UTC|[+-][\d:]+))?|T[\d:.]+ ?[+-][\d:]+)$/i,
     'zone',
     () =>
-      'for a timestamp, which keeps no offset, add --zone Z, or the offset of times that have none',
+      `for a timestamp, which keeps no offset, add ${option('zone', 'Z')}, or the zone of times that have none`,
   ],
   [
     /^[-−]?(?:\d+,\d+|[1-9]\d{0,2}(?:[.,\s'’]\d{3})+(?:[.,]\d+)?)$/,
     'decimalMark',
-    () => 'if that is a number, add --decimal-mark , or --decimal-mark .',
+    () => `if that is a number, add ${DECIMAL_MARKS}`,
   ],
 ];
 
-/** Gathers the rows of CSV files, reading each cell as `readCsvRecords` later will. */
+/** Why a column is text: advice on its first ambiguous cell, or null once it has one that is just text. */
+interface Doubt {
+  advice?: string | null;
+}
+
+/** Gathers the rows of CSV files, reading each cell as `csvDatums` later will. */
 export class CsvInference {
   readonly samples: CsvSamples;
-  private readonly format: Mutable<CellFormat>;
+  /** With the delimiter of the current file. */
+  private readonly dialect: CsvDialect;
   private readonly spelling: Spelling;
   /** The header of files that have none. */
   private numberedColumns: string[] | undefined;
-  /** For each column, advice on its first ambiguous cell, or null once it has one that is just text. */
-  private readonly doubts = new Map<string, string | null>();
+  private readonly doubts = new Map<string | undefined, Doubt>();
 
-  constructor(private readonly options: CsvRecordOptions) {
-    this.format = { ...options, delimiter: ',' };
-    this.spelling = spellingOf(this.format);
+  constructor(private readonly given: CsvDialect) {
+    this.dialect = { ...given };
+    this.spelling = spellingOf(this.dialect);
     this.samples = new CsvSamples(this.spelling);
   }
 
-  /** Yields the number of records in each batch. */
-  async *add(
-    text: AsyncIterable<string>,
-    note: (text: string) => void,
-    notesTitles: boolean,
-  ): AsyncGenerator<number, void> {
-    const table = await readCsv(text, this.options);
-    const { header, delimiter } = table;
-    this.format.delimiter = delimiter;
-    if (notesTitles) noteTitles(table, note);
+  /** Yields the number of records in each batch. `note` hears what reading with a schema will not say again. */
+  async *add(input: TextInput, note: (text: string) => void): AsyncGenerator<number, void> {
+    const table = await openTable(input, this.given);
+    const { header } = table;
+    this.dialect.delimiter = table.delimiter;
     if (header?.cells.some((cell) => this.isValue(cell?.trim() ?? ''))) {
-      note(
-        `line ${header.line}: the header looks like data; if it is, add --no-header or --header-line`,
-      );
+      const advice = `add ${option('header', false)}, or say where it is, as in ${option('headerLine', header.line + 1)}`;
+      note(`line ${header.line}: the header looks like data; if it is, ${advice}`);
     }
-    let addRow = header && this.startTable(header.cells, header);
+    const nulls = new NullCells(table, this.dialect, input.note);
+    let addRow = header && this.startTable(this.namesOf(header, table, note), header, nulls);
+    /** In a single column, the first empty line that no record has followed yet. */
+    let gap: CsvRow | undefined;
+    let hasGaps = false;
     for await (const batch of table.rows) {
-      const rows = batch.filter((row) => !isSpareRow(row, header));
-      for (const row of rows) {
+      let count = 0;
+      for (const row of batch) {
+        if (nulls.isSpare(row)) {
+          if (addRow && !hasGaps) gap ??= row;
+          continue;
+        }
         if (!addRow) this.numberedColumns ??= row.cells.map((_, index) => `column${index + 1}`);
-        (addRow ??= this.startTable(this.numberedColumns!, undefined))(row);
+        (addRow ??= this.startTable(this.numberedColumns!, undefined, nulls))(row);
+        if (gap?.cells.length === 1 && row.cells.length === 1) {
+          note(`line ${gap.line}: an empty line in a single column is read as null`);
+          addRow({ ...gap, cells: [null] });
+          hasGaps = true;
+        }
+        gap = undefined;
+        count++;
       }
-      yield rows.length;
+      yield count;
     }
   }
 
   /** Why columns that may be meant as more are text. */
   advice(): string[] {
-    return [...this.doubts].flatMap(([name, doubt]) =>
-      doubt ? [`the column ${show(name)} is text because of ${doubt}`] : [],
+    return [...this.doubts].flatMap(([name, { advice }]) =>
+      advice ? [`the column ${show(name)} is text because of ${advice}`] : [],
     );
   }
 
-  private startTable(names: CsvRow['cells'], header: CsvRow | undefined): (row: CsvRow) => void {
+  private namesOf(header: CsvRow, table: CsvTable, note: (text: string) => void): CsvRow['cells'] {
+    if (this.given.ignoreUnknown || !hasIndexColumn(header, table.sample)) return header.cells;
+    let name = 'index';
+    while (header.cells.some((cell) => cell?.trim() === name)) name += '_';
+    const advice = `${option('ignoreUnknown', true)} drops it`;
+    note(`the first column has no name, and is called ${name}; ${advice}`);
+    return [name, ...header.cells.slice(1)];
+  }
+
+  private startTable(
+    names: CsvRow['cells'],
+    header: CsvRow | undefined,
+    nulls: NullCells,
+  ): (row: CsvRow) => void {
     const keys = names.map((name) => name?.trim());
-    let addCells: ReturnType<CsvSamples['table']>;
-    try {
-      addCells = this.samples.table(names);
-    } catch (error) {
-      throw withPlace(`line ${header?.line}`, error);
+    const doubts = keys.map((key) => {
+      if (!this.doubts.has(key)) this.doubts.set(key, key ? {} : { advice: null });
+      return this.doubts.get(key)!;
+    });
+    let line = header?.line;
+    const onText = (index: number, cell: string): void => this.watch(doubts[index], cell, line!);
+    const addCells = atLine(() => this.samples.table(names, onText));
+    function atLine<T>(work: () => T): T {
+      try {
+        return work();
+      } catch (error) {
+        throw withPlace(`line ${line}`, error);
+      }
     }
     return (row) => {
-      const problem = rowProblem(row, keys, header, this.format);
-      if (problem) throw new AvroError('INVALID_CSV', `line ${row.line}: ${problem}`);
-      const nullText = this.options.null ?? (quotesEverything(row, header) ? '' : undefined);
-      const cells = row.cells.map((cell) =>
-        cell === nullText && (cell !== '' || this.options.null === undefined) ? null : cell,
-      );
-      addCells(cells);
-      cells.forEach((cell, index) => this.watch(keys[index], cell?.trim(), row.line));
+      line = row.line;
+      atLine(() => {
+        const problem = rowProblem(row, keys, header, this.dialect);
+        if (problem) throw new AvroError('INVALID_CSV', problem);
+        addCells(row.cells.map((_, index) => nulls.inAnyColumn(row, index)));
+      });
     };
   }
 
-  private watch(name: string | undefined, cell: string | undefined, line: number): void {
-    if (!name || !cell || this.doubts.get(name) === null || this.isValue(cell)) return;
+  private watch(doubt: Doubt, cell: string, line: number): void {
+    if (doubt.advice === null || this.isValue(cell)) return;
     const [, , advise] =
-      AMBIGUOUS.find(([form, option]) => this.options[option] === undefined && form.test(cell)) ??
-      [];
-    if (!advise) {
-      this.doubts.set(name, null);
-    } else if (!this.doubts.has(name)) {
-      this.doubts.set(name, `${show(cell)} on line ${line}; ${advise(cell)}`);
-    }
+      AMBIGUOUS.find(([form, name]) => this.given[name] === undefined && form.test(cell)) ?? [];
+    if (!advise) doubt.advice = null;
+    else doubt.advice ??= `${show(cell)} on line ${line}; ${advise(cell)}`;
   }
 
   private isValue(cell: string): boolean {
@@ -122,7 +150,7 @@ export class CsvInference {
   }
 }
 
-function spellingOf(format: CellFormat): Spelling {
+function spellingOf(dialect: CsvDialect): Spelling {
   const orUndefined = (read: () => string): string | undefined => {
     try {
       return read();
@@ -130,15 +158,16 @@ function spellingOf(format: CellFormat): Spelling {
       return undefined;
     }
   };
-  const { dateOrder, zone } = format;
+  const { dateOrder, zone } = dialect;
   const date = (cell: string): string => {
-    // Dates are respelt only when the user has asked for that.
-    const iso = dateOrder || zone ? (orUndefined(() => isoText(cell, format)) ?? cell) : cell;
-    return zone ? zoned(iso, format) : iso;
+    const iso = orUndefined(() => isoDateTime(cell, dialect)) ?? cell;
+    // Which zone it is has no bearing on the type.
+    return zone && lacksZone(iso) ? `${iso}Z` : iso;
   };
   const number = (cell: string): string | undefined =>
     /^[-−.,\d][\d.,\s'’e+-]*$/i.test(cell)
-      ? orUndefined(() => numberText(cell, format))
+      ? orUndefined(() => numberText(cell, dialect))
       : undefined;
-  return { number, date, hasInstants: zone !== undefined };
+  // Dates are respelt only when the user has asked for that.
+  return { number, ...((dateOrder || zone) && { date }), hasInstants: zone !== undefined };
 }

@@ -6,6 +6,8 @@ import { nonNullBranches, type Schema } from '../../schema/model.js';
 import { rootPath } from '../../schema/names.js';
 import { invalidArgument, within, withPath } from '../../support/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../../support/limits.js';
+import { ExactPrinters } from '../exact-json.js';
+import { POINT_OR_THOUSANDS } from './numbers.js';
 
 export interface CsvOptions {
   /** One character. Default a comma. */
@@ -13,6 +15,8 @@ export interface CsvOptions {
   /** `false` leaves text as it is, even where a spreadsheet would run it. */
   formulaGuard?: boolean | undefined;
   limits?: Limits;
+  /** Spells out whatever a reader would otherwise have to ask about, or could read another way. */
+  isExact?: boolean;
 }
 
 /** The lines of a CSV file, without their line ends. */
@@ -30,7 +34,7 @@ export interface CsvColumn {
 /** Text that a spreadsheet might run. Apostrophes before it count, so that the guard can be undone. */
 const FORMULA = /^['\s]*[=+\-@＝＋－＠\t\r\n]/;
 /** Other delimiters count too, since a spreadsheet splits on that of its own locale. */
-const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
+const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^(?:\cZ?|sep=.)$/i;
 
 /** A record's fields, or one column named `value` for any other schema. */
 export function csvColumns(schema: Schema): readonly CsvColumn[] {
@@ -45,15 +49,17 @@ export function csvColumns(schema: Schema): readonly CsvColumn[] {
  * cell, and the empty string is `""`.
  */
 export function csvPrinter(schema: Schema, options: CsvOptions = {}): CsvPrinter {
-  const { delimiter = ',', formulaGuard = true, limits = DEFAULT_LIMITS } = options;
+  const { delimiter = ',', formulaGuard = true, limits = DEFAULT_LIMITS, isExact } = options;
   const columns = csvColumns(schema);
-  const printers = new JsonPrinters('plain', limits.depth);
+  const printers = isExact
+    ? new ExactPrinters(limits.depth)
+    : new JsonPrinters('plain', limits.depth);
   const depth = schema.type === 'record' ? 1 : 0;
 
   // With one column, nothing shows the delimiter, and a bar could pass for it.
-  const isAlone = columns.length === 1;
+  const quotesBars = isExact || columns.length === 1;
   const cell = (text: string): string =>
-    NEEDS_QUOTES.test(text) || text.includes(delimiter) || (isAlone && text.includes('|'))
+    NEEDS_QUOTES.test(text) || text.includes(delimiter) || (quotesBars && text.includes('|'))
       ? quoteCell(text)
       : text;
   const textCell = (text: string): string =>
@@ -63,9 +69,13 @@ export function csvPrinter(schema: Schema, options: CsvOptions = {}): CsvPrinter
     const print = printers.of(type);
     const types = nonNullBranches(type);
     const stringCell = types.every(isNumeric) ? cell : textCell;
+    const padsNumbers = isExact && delimiter === ';' && types.length === 1 && isNumeric(types[0]);
     return (input: BinaryDecoder): string => {
       const json = print(input, depth);
       if (json === 'null') return '';
+      // Among semicolons, 1.234 could be over a thousand. An exponent settles that, and keeps the scale.
+      const digits = padsNumbers ? json.replaceAll('"', '') : '';
+      if (POINT_OR_THOUSANDS.test(digits)) return `${digits}E0`;
       if (!json.startsWith('"')) return cell(json);
       const text = json.includes('\\') ? (JSON.parse(json) as string) : json.slice(1, -1);
       // Where a column has several types, the string "12" must not read back as the number.
@@ -112,7 +122,7 @@ export function withoutFormulaGuard(text: string): string {
 }
 
 /** Their JSON can be a string that starts with a minus, which is no user's text. */
-function isNumeric(type: Schema): boolean {
+export function isNumeric(type: Schema): boolean {
   return (
     ['int', 'long', 'float', 'double'].includes(type.type) ||
     builtInLogicalType(type)?.family === 'decimal'

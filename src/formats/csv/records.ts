@@ -1,215 +1,180 @@
-import {
-  isNullable,
-  mayBeAbsent,
-  withoutNull,
-  type FieldSchema,
-  type Schema,
-} from '../../schema/model.js';
-import { looseName, rootPath } from '../../schema/names.js';
-import { AvroError, joinPath, listOf, locate, plural, show } from '../../support/errors.js';
-import { setOwn } from '../../support/objects.js';
-import type { JsonRecord } from '../json-lines.js';
-import { cellParser, type CellFormat } from './cells.js';
-import { isBlankRow, type CsvRow } from './header.js';
-import { csvColumns, type CsvColumn } from './print.js';
-import { readCsv, type CsvReadOptions, type CsvTable } from './table.js';
+import type { BinaryEncoder } from '../../binary/encoder.js';
+import { absentBytes } from '../../datum/defaults.js';
+import type { JsonInput } from '../../datum/interpret/json-writer.js';
+import { storedAs } from '../../datum/json/plain-form.js';
+import type { Binding } from '../../datum/plan/binding.js';
+import { isNullable, withoutNull, type FieldSchema, type Schema } from '../../schema/model.js';
+import { rootPath } from '../../schema/names.js';
+import { AvroError, listOf, show, within, withPath } from '../../support/errors.js';
+import { checkDepth } from '../../support/limits.js';
+import { option } from '../option-names.js';
+import type { Datum, TextInput } from '../text-input.js';
+import { CellWriters, holdsText, type CellWriter } from './cells.js';
+import { columnFinder, matchHeader, rowProblem, type Column } from './columns.js';
+import { hasIndexColumn } from './header.js';
+import { NullCells } from './nulls.js';
+import type { CsvDialect } from './options.js';
+import { csvColumns } from './print.js';
+import { isBlankRow, type CsvRow } from './rows.js';
+import { openTable, type CsvTable } from './table.js';
 
-export interface CsvRecordOptions extends CsvReadOptions, Omit<CellFormat, 'delimiter'> {
-  ignoreUnknown?: boolean | undefined;
-}
-
-/** A record's field, or the one column of another schema. */
-type Column = CsvColumn & Partial<FieldSchema>;
-
-/** The rows of CSV text as the plain JSON of a schema, in batches. `note` hears of skipped titles. */
-export async function* readCsvRecords(
-  text: AsyncIterable<string>,
+/** The rows of CSV text as datums of a schema, in batches. `binding` is how they will be held. */
+export async function* csvDatums(
+  input: TextInput,
   schema: Schema,
-  options: CsvRecordOptions,
-  note: (text: string) => void,
-): AsyncGenerator<JsonRecord[], void> {
+  dialect: CsvDialect,
+  binding?: Binding,
+): AsyncGenerator<Datum[], void> {
   const known: readonly Column[] = csvColumns(schema);
   const find = columnFinder(known);
-  const isColumnName = (cell: string): boolean => find(cell) !== undefined;
-  const table = await readCsv(text, { ...options, isColumnName });
-  const { delimiter, header, rows } = table;
-  if (!header && options.header !== false) {
+  const expected = { count: known.length, isName: (cell: string) => find(cell) !== undefined };
+  const table = await openTable(input, dialect, expected);
+  if (!table.header && dialect.header !== false) {
     // Reading on also finds a fault in the quotes, which would hide the header.
     let isEmpty = true;
-    for await (const batch of rows) if (!(isEmpty = batch.every(isBlankRow))) break;
+    for await (const batch of table.rows) if (!(isEmpty = batch.every(isBlankRow))) break;
+    if (isEmpty && input.mayBeEmpty) return;
     if (isEmpty) throw invalid('it is empty; expected a header');
     const names = listOf(known.map(({ name }) => name));
-    throw invalid(
-      `line 1: found no header that names a field (${names}); if there is none, add --no-header`,
-    );
+    const advice = `if there is none, add ${option('header', false)}`;
+    throw invalid(`line 1: found no header that names a field (${names}); ${advice}`);
   }
-  noteTitles(table, note);
-  const columns = header ? matchHeader(header, known, find, options) : known;
-  const converter = new RowConverter(schema, columns, header, { ...options, delimiter }, note);
-  for await (const batch of rows) {
-    yield batch.filter((row) => converter.isRecord(row)).map((row) => converter.convert(row));
+  const rows = new RowWriter(schema, table, dialect, input, binding);
+  for await (const batch of table.rows) {
+    const datums: Datum[] = [];
+    for (const row of batch) if (rows.isRecord(row)) datums.push(new RowDatum(row, rows));
+    yield datums;
   }
 }
 
-/** Finds a column by its name or alias, and failing that regardless of case, spaces and marks. */
-function columnFinder(columns: readonly Column[]): (cell: string) => Column | undefined {
-  const exact = new Map(
-    columns.flatMap((column) => (column.aliases ?? []).map((alias) => [alias, column])),
-  );
-  for (const column of columns) exact.set(column.name, column);
-  const loose = new Map<string, Column | undefined>();
-  for (const [name, column] of exact) {
-    const key = looseName(name);
-    loose.set(key, !key || (loose.has(key) && loose.get(key) !== column) ? undefined : column);
+class RowDatum implements Datum {
+  constructor(
+    private readonly row: CsvRow,
+    private readonly rows: RowWriter,
+  ) {}
+
+  place(): string {
+    return `line ${this.row.line}`;
   }
-  return (cell) => exact.get(cell) ?? exact.get(cell.trim()) ?? loose.get(looseName(cell));
+
+  write(output: BinaryEncoder): void {
+    this.rows.write(this.row, output);
+  }
 }
 
-/** The column under each cell of the header. */
-function matchHeader(
-  { line, cells }: CsvRow,
-  known: readonly Column[],
-  find: (cell: string) => Column | undefined,
-  { ignoreUnknown }: CsvRecordOptions,
-): (Column | undefined)[] {
-  const columns = cells.map((cell) => (cell ? find(cell) : undefined));
-  const absent = known.filter((column) => !columns.includes(column));
-  columns.forEach((column, index) => {
-    const cell = cells[index]?.trim();
-    if (!column && cell && !ignoreUnknown) {
-      const rename =
-        absent.length > 0 ? `name it ${listOf(absent.map(({ name }) => name))}, or ` : '';
-      throw invalid(
-        `line ${line}: the column ${show(cell)} matches no field; ${rename}add --ignore-unknown to drop it`,
-      );
-    }
-    const earlier = columns.indexOf(column);
-    if (column && earlier < index) {
-      throw invalid(
-        `line ${line}: columns ${earlier + 1} and ${index + 1} are both the field ${column.name}`,
-      );
-    }
-  });
-  const missing = absent.find((column) => !mayBeAbsent(column as FieldSchema));
-  if (missing) {
-    throw invalid(`line ${line}: no column is the field ${missing.name}, which has no default`);
-  }
-  return columns;
+/** One field of the schema, and the cells that fill it. */
+interface FieldSource {
+  readonly column: Column;
+  /** The cells' position, or -1 if the file lacks them. */
+  readonly index: number;
+  readonly binding: Binding | undefined;
+  readonly write: CellWriter;
+  readonly isNullable: boolean;
+  readonly isText: boolean;
+  /** Whether a cell with leading zeros is still to be noted. */
+  watchesZeros: boolean;
 }
 
-class RowConverter {
-  private readonly parsers: (((cell: string | null) => unknown) | undefined)[];
-  private readonly allowsAllNull: boolean;
-  private hasNotedNulls = false;
-  private readonly paddedColumns = new Set<Column>();
+/** Writes rows straight as binary datums. */
+class RowWriter {
+  /** The field under each cell of the header. */
+  private readonly columns: readonly (Column | undefined)[];
+  private readonly sources: readonly FieldSource[];
+  private readonly dialect: CsvDialect;
+  private readonly nulls: NullCells;
+  /** Set if the first column has no name and no field. It is dropped for as long as it counts rows. */
+  private nextRowNumber: number | undefined;
 
   constructor(
     private readonly schema: Schema,
-    private readonly columns: readonly (Column | undefined)[],
-    private readonly header: CsvRow | undefined,
-    private readonly options: CsvRecordOptions & CellFormat,
-    private readonly note: (text: string) => void,
+    private readonly table: CsvTable,
+    given: CsvDialect,
+    private readonly input: TextInput,
+    binding: Binding | undefined,
   ) {
-    this.parsers = columns.map((column) => column && cellParser(column.type, options));
-    this.allowsAllNull = columns.every((column) => !column || isNullable(column.type));
+    const { header, sample, delimiter } = table;
+    const dialect = (this.dialect = { ...given, delimiter });
+    const known: readonly Column[] = csvColumns(schema);
+    const hasIndex = header && !dialect.ignoreUnknown && hasIndexColumn(header, sample);
+    const columns = (this.columns = header ? matchHeader(header, known, dialect, hasIndex) : known);
+    const firstCell = sample.find((row) => !isBlankRow(row))?.cells[0];
+    if (hasIndex && !columns[0] && (firstCell === '0' || firstCell === '1')) {
+      this.nextRowNumber = Number(firstCell);
+      input.note('left out the first column, which has no name and only counts the rows');
+    }
+    this.nulls = new NullCells(table, dialect, input.note);
+
+    const isRecord = schema.type === 'record';
+    if (isRecord) checkDepth(0, input.limits.depth);
+    const writers = new CellWriters(dialect, Number(isRecord));
+    const stored = binding && storedAs(binding);
+    const positions = new Map(columns.map((column, index) => [column, index]));
+    this.sources = known.map((column, position) => {
+      const held = stored?.kind === 'record' ? stored.fields[position].binding : stored;
+      const json: JsonInput = {
+        format: 'plain',
+        maxDepth: input.limits.depth,
+        ignoresUnknownFields: dialect.ignoreUnknown,
+        binding: held,
+      };
+      const { type, logicalType } = withoutNull(column.type);
+      return {
+        column,
+        index: positions.get(column) ?? -1,
+        binding: held,
+        write: writers.of(column.type, json),
+        isNullable: isNullable(column.type),
+        isText: holdsText(column.type),
+        watchesZeros: (type === 'int' || type === 'long') && !logicalType,
+      };
+    });
   }
 
   /** Spreadsheets save empty rows. One is a record only if it can be a record of nulls. */
   isRecord(row: CsvRow): boolean {
-    if (!isSpareRow(row, this.header)) return true;
-    return this.allowsAllNull && row.cells.length === this.columns.length;
+    if (!this.nulls.isSpare(row)) return true;
+    const allowsAllNull = this.sources.every(({ index, isNullable }) => index < 0 || isNullable);
+    if (allowsAllNull) return row.cells.length === this.columns.length;
+    this.nulls.noteSkipped(row, this.columns.length);
+    return false;
   }
 
-  convert(row: CsvRow): JsonRecord {
-    const { line, cells } = row;
-    const { schema, columns } = this;
-    const problem = rowProblem(row, columns, this.header, this.options);
-    if (problem) return { line, error: invalid(problem) };
-    const record: { value?: unknown } = {};
-    for (let index = 0; index < cells.length; index++) {
-      const column = columns[index];
-      if (!column) continue;
-      try {
-        const cell = cells[index];
-        const value = this.parsers[index]!(cell === '' ? this.emptyQuotes(row, column) : cell);
-        if (cell?.startsWith('0')) this.noteZeros(row, column, cell);
-        if (value !== undefined) {
-          setOwn(record, column.name, value);
-        } else if (column.default === undefined) {
-          throw invalid('the cell is empty, and has no default');
-        }
-      } catch (error) {
-        const path = joinPath(rootPath(schema), [`.${column.name}`]);
-        return { line, error: locate(error, 'INVALID_CSV', { path }) };
-      }
+  write(row: CsvRow, output: BinaryEncoder): void {
+    const { columns, table, dialect, sources } = this;
+    const isCounted =
+      this.nextRowNumber !== undefined && row.cells[0] === `${this.nextRowNumber++}`;
+    const problem = rowProblem(row, columns, table.header, dialect, Number(isCounted));
+    if (problem) throw invalid(problem);
+    const start = output.position;
+    let position = 0;
+    try {
+      for (; position < sources.length; position++) this.writeField(row, sources[position], output);
+    } catch (error) {
+      output.seek(start);
+      const located = within(error, `.${sources[position].column.name}`);
+      throw withPath(located, rootPath(this.schema), 'INVALID_CSV');
     }
-    return { line, value: schema.type === 'record' ? record : record.value };
+  }
+
+  private writeField(row: CsvRow, source: FieldSource, output: BinaryEncoder): void {
+    const { column, index } = source;
+    if (index >= 0) {
+      const cell = this.nulls.at(row, index, source.isNullable, source.isText);
+      if (source.watchesZeros && cell?.startsWith('0')) this.noteZeros(row, source, cell);
+      if (source.write(output, cell)) return;
+      if (column.default === undefined) throw invalid('the cell is empty, and has no default');
+    }
+    output.writeFixed(absentBytes(column as FieldSchema, source.binding));
   }
 
   /** Such a cell may be a postcode or an account, which a number changes. */
-  private noteZeros({ line }: CsvRow, column: Column, cell: string): void {
-    if (this.paddedColumns.has(column) || !/^0\d/.test(cell)) return;
-    this.paddedColumns.add(column);
-    const { type, logicalType } = withoutNull(column.type);
-    if ((type !== 'int' && type !== 'long') || logicalType) return;
-    this.note(`line ${line}: ${show(cell)} loses its leading zeros in the ${type} ${column.name}`);
+  private noteZeros({ line }: CsvRow, source: FieldSource, cell: string): void {
+    if (!/^0\d+$/.test(cell)) return;
+    source.watchesZeros = false;
+    const { name, type } = source.column;
+    const field = `${withoutNull(type).type} ${name}`;
+    this.input.note(`line ${line}: ${show(cell)} loses its leading zeros in the ${field}`);
   }
-
-  /** What `""` stands for. A program that quotes every cell writes null that way too. */
-  private emptyQuotes(row: CsvRow, { type }: Column): string | null {
-    if (!quotesEverything(row, this.header) || this.options.null !== undefined) return '';
-    if (!this.hasNotedNulls && isNullable(type)) {
-      this.hasNotedNulls = true;
-      this.note(
-        `line ${row.line}: every cell has quotes, so "" is read as null where that is allowed; --null '' keeps it as text`,
-      );
-    }
-    return null;
-  }
-}
-
-export function noteTitles({ titles, delimiter }: CsvTable, note: (text: string) => void): void {
-  for (const { line, cells } of titles) {
-    note(`line ${line}: skipped ${show(cells.filter(Boolean).join(delimiter))} above the header`);
-  }
-}
-
-/** Whether a row is empty, as spreadsheets save them, rather than a row of empty strings. */
-export function isSpareRow(row: CsvRow, header: CsvRow | undefined): boolean {
-  return (row.quotedCells === 0 || quotesEverything(row, header)) && isBlankRow(row);
-}
-
-export function quotesEverything(row: CsvRow, header: CsvRow | undefined): boolean {
-  return [header, row].every((one) => one && one.quotedCells === one.cells.length);
-}
-
-/** Why a row's cells cannot be matched to the columns, of which those with no name are falsy. */
-export function rowProblem(
-  { cells, quotedCells }: CsvRow,
-  columns: readonly unknown[],
-  header: CsvRow | undefined,
-  options: CsvRecordOptions,
-): string | undefined {
-  // Even spare cells that are empty may mean that the others have slipped.
-  if (cells.length !== columns.length) {
-    const delimiter = show(options.delimiter);
-    const orSpare = cells.at(-1) === null ? `, or remove the last ${delimiter}` : '';
-    const advice =
-      cells.length > columns.length
-        ? `; put quotes around a cell that holds ${delimiter}${orSpare}`
-        : '';
-    return `the row has ${plural(cells.length, 'cell')} for ${plural(columns.length, 'column')}${advice}`;
-  }
-  const isHeader =
-    cells.length > 1 &&
-    quotedCells === header?.quotedCells &&
-    cells.every((cell, index) => cell === header.cells[index]);
-  if (isHeader) return 'the row repeats the header; remove it, or give the files one by one';
-  const stray = options.ignoreUnknown
-    ? -1
-    : cells.findIndex((cell, index) => !columns[index] && cell?.trim());
-  if (stray < 0) return undefined;
-  return `column ${stray + 1} holds ${show(cells[stray])} but has no name; name it, or add --ignore-unknown to drop it`;
 }
 
 function invalid(reason: string): AvroError {

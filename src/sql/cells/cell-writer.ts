@@ -1,4 +1,5 @@
 import { codecFor } from '../../api/codecs.js';
+import { parseArrayText } from '../../formats/postgresql-text.js';
 import { isBytes } from '../../binary/bytes.js';
 import type { BinaryEncoder } from '../../binary/encoder.js';
 import { parseDataJson, writeJson } from '../../datum/json/from-json.js';
@@ -12,7 +13,7 @@ import { DEFAULT_LIMITS } from '../../support/limits.js';
 import { isArray, isDate, isPlainObject } from '../../support/objects.js';
 import { isIntervalSchema, parseInterval } from './interval.js';
 import { scalarWriter, type CellOrigin, type TextWriter } from './scalar-writer.js';
-import { exactTextOf, parseArrayText, textOf } from './text.js';
+import { exactTextOf, textOf } from './text.js';
 
 /** Writes one cell, which is a server's text, null, or a value that a driver or a user made. */
 export type CellWriter = (output: BinaryEncoder, cell: unknown) => void;

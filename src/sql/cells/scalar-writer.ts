@@ -1,6 +1,6 @@
-import { fromHex } from '../../binary/bytes.js';
 import type { BinaryEncoder } from '../../binary/encoder.js';
 import { writeScalarJson } from '../../datum/json/scalars.js';
+import { parseBytes } from '../../formats/postgresql-text.js';
 import { builtInLogicalType } from '../../logical/built-in.js';
 import { unitOf } from '../../logical/calendar.js';
 import type { BuiltInLogicalType } from '../../logical/logical-type.js';
@@ -66,13 +66,6 @@ export function parseBoolean(text: string): boolean {
   const value = BOOLEANS.get(text);
   if (value === undefined) throw mismatch('a boolean', text);
   return value;
-}
-
-export function parseBytes(text: string): Uint8Array {
-  if (!text.startsWith('\\x') || text.length % 2 !== 0 || /[^\da-f]/i.test(text.slice(2))) {
-    throw mismatch('bytes, or \\x and their hexadecimal digits', text);
-  }
-  return fromHex(text.slice(2));
 }
 
 /** Undefined where the text is that of the underlying value. */

@@ -1,5 +1,5 @@
 import { isBytes, toHex } from '../../binary/bytes.js';
-import { mismatch, type AvroError } from '../../support/errors.js';
+import { mismatch } from '../../support/errors.js';
 import { isArray, isDate } from '../../support/objects.js';
 
 /** A single value as a server would print it. */
@@ -31,53 +31,4 @@ export function arrayTextOf(value: unknown): string {
     return isArray(each) ? arrayTextOf(each) : `"${textOf(each).replace(/["\\]/g, '\\$&')}"`;
   };
   return `{${value.map(item).join(',')}}`;
-}
-
-/** PostgreSQL's own limit. */
-const MOST_DIMENSIONS = 6;
-
-type ArrayItem = string | null | ArrayItem[];
-
-/** The items of PostgreSQL's `{1,"a b",NULL,{2}}`. */
-export function parseArrayText(text: string, delimiter: string): ArrayItem[] {
-  if (/^\[-?\d+:/.test(text)) throw mismatch('an array whose first index is 1', text);
-  let at = 0;
-  const malformed = (): AvroError => mismatch('an array, such as "{1,2}"', text);
-
-  function list(depth: number): ArrayItem[] {
-    if (text[at++] !== '{' || depth > MOST_DIMENSIONS) throw malformed();
-    const items: ArrayItem[] = [];
-    if (text[at] === '}') {
-      at++;
-    } else {
-      do items.push(text[at] === '{' ? list(depth + 1) : text[at] === '"' ? quoted() : bare());
-      while (text[at++] === delimiter);
-      if (text[at - 1] !== '}') throw malformed();
-    }
-    return items;
-  }
-
-  function quoted(): string {
-    let item = '';
-    let start = ++at;
-    for (; text[at] !== '"'; at++) {
-      if (at >= text.length) throw malformed();
-      if (text[at] !== '\\') continue;
-      item += text.slice(start, at);
-      start = ++at;
-    }
-    return item + text.slice(start, at++);
-  }
-
-  function bare(): string | null {
-    const start = at;
-    while (at < text.length && text[at] !== delimiter && text[at] !== '}') at++;
-    if (at === start) throw malformed();
-    const item = text.slice(start, at);
-    return item === 'NULL' ? null : item;
-  }
-
-  const items = list(1);
-  if (at !== text.length) throw malformed();
-  return items;
 }

@@ -27,31 +27,37 @@ class Column {
   /** How many rows had this column, with a value that is not null. */
   count = 0;
   private hasBlank = false;
-  private booleans = 0;
-  private finiteNumbers = 0;
-  private nonFiniteNumbers = 0;
-  private filled = 0;
+  /** What every cell so far could be. Each cell is tried only as what is still possible. */
+  private kind: 'boolean' | 'number' | 'text' | undefined;
+  private hasFinite = false;
   private readonly numbers = new NumberSamples();
   private readonly texts = new TextSamples();
 
-  add(cell: string, spelling: Spelling): void {
+  /** Returns the trimmed cell, unless it is blank or of a kind that all cells have had. */
+  add(cell: string, spelling: Spelling): string | undefined {
     this.count++;
     const text = cell.trim();
     if (!text) return void (this.hasBlank = true);
-    this.filled++;
-    const date = spelling.date?.(text) ?? text;
-    this.texts.add(date, spelling.hasInstants);
-    if (BOOLEAN.test(text)) {
-      this.booleans++;
-    } else if (NON_FINITE.test(text)) {
-      this.nonFiniteNumbers++;
-      this.numbers.add('NaN');
-    } else if (this.finiteNumbers + this.nonFiniteNumbers === this.filled - 1) {
-      const number = numberIn(text, spelling);
-      if (number === undefined) return;
-      this.finiteNumbers++;
-      this.numbers.add(number);
+    const { kind } = this;
+    if ((kind ?? 'number') === 'number' && this.addNumber(text, spelling)) {
+      this.kind = 'number';
+    } else if ((kind ?? 'boolean') === 'boolean' && BOOLEAN.test(text)) {
+      this.kind = 'boolean';
+    } else {
+      this.kind = 'text';
+      if (kind && kind !== 'text') this.texts.add('');
+      if (!this.texts.isMixed) this.texts.add(spelling.date?.(text) ?? text, spelling.hasInstants);
+      if (this.texts.isMixed) return text;
     }
+    return undefined;
+  }
+
+  private addNumber(text: string, spelling: Spelling): boolean {
+    const number = numberIn(text, spelling);
+    if (number === undefined && !NON_FINITE.test(text)) return false;
+    this.hasFinite ||= number !== undefined;
+    this.numbers.add(number ?? 'NaN');
+    return true;
   }
 
   type(rows: number, findsLogicalTypes: boolean): SchemaJson {
@@ -63,9 +69,8 @@ class Column {
   }
 
   private valueType(findsLogicalTypes: boolean): SchemaJson {
-    const { filled, finiteNumbers } = this;
-    if (filled > 0 && this.booleans === filled) return 'boolean';
-    if (finiteNumbers > 0 && finiteNumbers + this.nonFiniteNumbers === filled) {
+    if (this.kind === 'boolean') return 'boolean';
+    if (this.kind === 'number' && this.hasFinite) {
       const types = this.numbers.types();
       if (types.length === 1) return types[0];
     }
@@ -84,8 +89,14 @@ export class CsvSamples {
     return this.columns.size === 0;
   }
 
-  /** Starts a table, and gives the function that takes its rows. A column with no name is passed over. */
-  table(header: readonly (string | null)[]): (cells: readonly (string | null)[]) => void {
+  /**
+   * Starts a table, and gives the function that takes its rows. A column with no name is passed over.
+   * `onText` hears of the cells of a column from the one that makes it a string.
+   */
+  table(
+    header: readonly (string | null)[],
+    onText?: (index: number, cell: string) => void,
+  ): (cells: readonly (string | null)[]) => void {
     const positions = new Map<string, number>();
     const columns = header.map((cell, index) => {
       const name = cell?.trim();
@@ -99,7 +110,11 @@ export class CsvSamples {
     });
     return (cells) => {
       this.rows++;
-      cells.forEach((cell, index) => cell !== null && columns[index]?.add(cell, this.spelling));
+      for (let index = 0; index < cells.length; index++) {
+        const cell = cells[index];
+        const text = cell === null ? undefined : columns[index]?.add(cell, this.spelling);
+        if (text !== undefined) onText?.(index, text);
+      }
     };
   }
 

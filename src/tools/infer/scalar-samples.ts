@@ -8,6 +8,8 @@ const MOST_PRECISION = 38;
 /** A double keeps any number with this many characters and no exponent. */
 const SHORT_NUMBER = 15;
 
+const USUAL_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
+
 const [INT, LONG, FRACTIONAL] = [0, 1, 2];
 
 /** What the numbers at one place have in common. */
@@ -24,6 +26,9 @@ export class NumberSamples {
       [this.width, this.hasNonFinite] = [FRACTIONAL, true];
       return;
     }
+    const isUsual =
+      USUAL_NUMBER.test(text) && (text.length <= SHORT_NUMBER || isPrintedFraction(text));
+    if (isUsual) return this.addUsual(text);
     const { digits, scale } = parseDecimal(text);
     this.wholeDigits = Math.max(this.wholeDigits, digits ? digits.length - scale : 0);
     this.scale = Math.max(this.scale, scale);
@@ -38,6 +43,17 @@ export class NumberSamples {
       this.fitsDouble &&=
         (text.length <= SHORT_NUMBER && !/e/i.test(text)) || printsAs(number, text);
     }
+  }
+
+  /** Most numbers have no exponent and fit a double, and then need no arithmetic on their digits. */
+  private addUsual(text: string): void {
+    const point = text.indexOf('.');
+    const whole = (point < 0 ? text.length : point) - Number(text.startsWith('-'));
+    const number = Number(text);
+    if (Math.abs(number) >= 1) this.wholeDigits = Math.max(this.wholeDigits, whole);
+    if (point >= 0) this.scale = Math.max(this.scale, text.length - point - 1);
+    const isWhole = point < 0 && text !== '-0';
+    this.width = Math.max(this.width, !isWhole ? FRACTIONAL : (number | 0) === number ? INT : LONG);
   }
 
   merge(other: NumberSamples): void {
@@ -60,6 +76,10 @@ export class NumberSamples {
         : { type: 'bytes', logicalType: 'big-decimal' };
     return this.hasNonFinite ? [decimal, 'double'] : [decimal];
   }
+}
+
+function isPrintedFraction(text: string): boolean {
+  return text.includes('.') && String(Number(text)) === text;
 }
 
 /** Whether a double is printed with the digits of this text, apart from zeros at the end. */
@@ -87,6 +107,11 @@ export class TextSamples {
   private kind: Kind | undefined;
   private fractionDigits = 0;
   private fitsNanos = true;
+
+  /** Whether no logical type holds them all, whatever comes next. */
+  get isMixed(): boolean {
+    return this.kind === 'string';
+  }
 
   /** `isInstant` says that the user has asked for this time as a timestamp, whatever its form. */
   add(text: string, isInstant = false): void {

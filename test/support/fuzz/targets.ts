@@ -5,7 +5,7 @@ import { parseIdl } from 'avroclass/load';
 import { InMemoryRegistry } from 'avroclass/registry';
 import { randomValues } from 'avroclass/tools';
 import fc from 'fast-check';
-import { readJson } from '../../../src/formats/json-lines.js';
+import { parseRecord, splitJson } from '../../../src/formats/json-lines.js';
 import { schemas } from '../arbitraries.js';
 import { array, enumOf, field, fixed, logical, map, record } from '../helpers.js';
 import { schemaChanges } from '../schema-changes.js';
@@ -151,7 +151,9 @@ function recordSeeds(): Seed[] {
     }
     const records: unknown[] = [];
     try {
-      for await (const batch of readJson(pieces())) records.push(...batch);
+      for await (const batch of splitJson(pieces(), Infinity)) {
+        records.push(...batch.map((one) => parseRecord(one)));
+      }
     } catch (error) {
       return verdictOf(error);
     }

@@ -1,12 +1,12 @@
-import { readFileSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { PreciseDate } from 'avroclass';
 import { generateClasses } from 'avroclass/codegen';
 import { encodeRecords, writeRecords } from 'avroclass/file';
 import { describe, expect, inject, it } from 'vitest';
 import { run } from '../../support/compilers.js';
 import { blocksOf, scratchFolder } from '../../support/files.js';
-import { useViewer } from './viewer.js';
+import { serve, useViewer } from './viewer.js';
 
 const viewer = useViewer();
 const { open, shows, rows, button, tab, goTo } = viewer;
@@ -34,12 +34,6 @@ async function save(name) {
   await viewer.page.getByRole('link', { name: `Save ${name}` }).click();
   return readFileSync(await (await download).path(), 'utf8');
 }
-
-it('compiles strictly against the packed declarations', () => {
-  const options = '--noEmit --strict --skipLibCheck --target es2023 --module nodenext'.split(' ');
-  const files = ['examples/viewer/main.ts', 'examples/viewer/worker.ts'];
-  expect(run(resolve('node_modules/.bin/tsc'), [...options, ...files], inject('app'))).toBe('');
-});
 
 describe('a file', () => {
   it('shows every kind of value exactly', async () => {
@@ -324,3 +318,36 @@ it(
     );
   },
 );
+
+describe('avroclass view', () => {
+  it.each(['null', 'deflate', 'zstandard', 'bzip2', 'xz'])(
+    'shows a served %s file',
+    async (codec) => {
+      const path = join(inject('app'), `served <${codec}>.avro`);
+      const numbers = Array.from({ length: 30_000 }, (_, index) => index * 1000);
+      await writeRecords(path, 'long', numbers, { codec, blockRecords: 10_000 });
+      const server = await serve(path);
+      try {
+        await viewer.page.goto(server.url);
+        await viewer.shows('#name').toBe(`served <${codec}>.avro`);
+        await viewer.shows('#count').toBe('30,000 records in 3 blocks');
+        await viewer.goTo(30_000);
+        await viewer.shows('tbody tr:last-child td:last-child').toBe('29999000');
+      } finally {
+        await server.stop();
+      }
+    },
+  );
+
+  it('opens the address in the browser', async () => {
+    const [path, browser, log] = ['opened.avro', 'browser.sh', 'opened.txt'].map((name) =>
+      join(inject('app'), name),
+    );
+    await writeRecords(path, 'int', []);
+    writeFileSync(log, '');
+    writeFileSync(browser, `#!/bin/sh\necho "$1" > "${log}"`, { mode: 0o755 });
+    const server = await serve(path, { BROWSER: browser });
+    await expect.poll(() => readFileSync(log, 'utf8')).toBe(`${server.url}\n`);
+    expect(await server.stop()).toEqual([null, 'SIGINT']);
+  });
+});

@@ -1,29 +1,24 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readFileSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, beforeEach, expect, inject } from 'vitest';
+import { encodeRecords } from 'avroclass/file';
 import { launchChromium } from './chromium.js';
 
-/** Runs `npm run viewer`'s command beside the packed package, so only its public API is there. */
-async function serve() {
-  const app = inject('app');
-  cpSync('examples/viewer', join(app, 'examples/viewer'), { recursive: true });
-  const { scripts } = JSON.parse(readFileSync('package.json', 'utf8'));
-  const env = { ...process.env, PATH: resolve('node_modules/.bin') + delimiter + process.env.PATH };
-  const server = spawn(scripts.viewer, { cwd: app, env, shell: true });
+/** Runs the packed package's `avroclass view`. */
+export async function serve(path: string, env = { BROWSER: 'none' }) {
+  const command = join(inject('app'), 'node_modules/.bin/avroclass');
+  const server = spawn(command, ['view', path], { env: { ...process.env, ...env } });
   const closed = once(server, 'close');
   const url = await new Promise<string>((resolve, reject) => {
-    let output = '';
-    server.stderr.on('data', (text) => {
-      const found = /http:\/\/127\.0\.0\.1:\d+\//.exec((output += text));
-      if (found) resolve(found[0]);
-    });
-    closed.then(() => reject(new Error(output)));
+    let errors = '';
+    server.stdout.once('data', (text) => resolve(String(text).trim()));
+    server.stderr.on('data', (text) => (errors += text));
+    closed.then(() => reject(new Error(errors)));
   });
-  // esbuild serves until its input ends.
-  return { url, stop: () => (server.stdin.end(), closed) };
+  return { url, stop: () => (server.kill('SIGINT'), closed) };
 }
 
 /** Gives each test the viewer in a new tab, and fails it if the page logs an error. */
@@ -60,7 +55,9 @@ export function useViewer() {
   };
 
   beforeAll(async () => {
-    server = await serve();
+    const path = join(inject('app'), 'first.avro');
+    writeFileSync(path, await encodeRecords('int', [1, 2, 3]));
+    server = await serve(path);
     return server.stop;
   });
   beforeAll(async () => {
@@ -73,6 +70,7 @@ export function useViewer() {
     viewer.page.on('pageerror', ({ message }) => errors.push(message));
     viewer.page.on('console', (entry) => entry.type() === 'error' && errors.push(entry.text()));
     await viewer.page.goto(server.url);
+    await viewer.shows('#count').toBe('3 records in 1 block');
   });
   afterEach(async () => {
     await viewer.page.close();

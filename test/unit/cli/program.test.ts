@@ -100,3 +100,18 @@ describe('standard output that fails', () => {
     },
   );
 });
+
+it('takes the habits of other tools', async () => {
+  const reply = file('reply.json', JSON.stringify({ id: 7, schema: '{"type":"long"}' }));
+  const args = ['write', '-', '-s', reply, '-f', 'jsonl', '-c', 'zstd', '--out', file('z.avro')];
+  expect((await avroclass(args, { stdin: '1' })).stderr).toBe('');
+  expect((await avroclass(['meta', file('z.avro'), '--key', 'avro.codec'])).stdout).toMatch(
+    /^zstandard/,
+  );
+  const schema = '{"type":"record","name":"A","fields":[]}';
+  expect((await avroclass(['generate', schema, '--output', file('generated')])).code).toBe(0);
+  expect(await avroclass(['tojson', 'z.avro'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('here it is `avroclass cat --format avro-json FILE`'),
+  });
+});

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { readJson } from '../../../src/formats/json-lines.js';
+import { splitJson } from '../../../src/formats/json-lines.js';
 import { record, written } from '../cli/harness.js';
 
 const ROW = record({ n: 'long' });
@@ -53,8 +53,8 @@ it('finds the same values in any layout, however the text is cut', async () => {
             }
           }
           const found = [];
-          for await (const batch of readJson(pieces())) {
-            found.push(...batch.map(({ value }) => value));
+          for await (const batch of splitJson(pieces(), Infinity)) {
+            found.push(...batch.map(({ text }) => JSON.parse(text)));
           }
           expect(JSON.stringify(found)).toBe(JSON.stringify(items));
         }

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
+import { encodeRecords } from 'avroclass/file';
 import { avroclass, avroFile, file, record } from '../harness.js';
 
 const ROW = record({
@@ -168,4 +169,55 @@ describe('meta', async () => {
 
 it('lists the codecs with their levels', async () => {
   expect((await avroclass(['codecs'])).stdout).toContain('\ndeflate    0 to 9         yes   yes\n');
+});
+
+describe('cat for looking at data', () => {
+  const type = record({ id: 'int', name: ['null', 'string'] });
+  const names = ['東京都千代田区丸の内', 'a\x1b[2J\nb', null, 'null'];
+  const rows = names.map((name, id) => ({ id: id * 50, name }));
+  const cat = async (...flags: string[]) =>
+    avroclass(['cat', await avroFile('look.avro', type, rows, { blockRecords: 3 }), ...flags]);
+
+  it('aligns a table, and escapes control characters', async () => {
+    expect((await cat('-f', 'table')).stdout.split('\n')).toEqual([
+      ' id  name',
+      '---  --------------------',
+      '  0  東京都千代田区丸の内',
+      ' 50  a\\u001b[2J\\nb',
+      '100  null',
+      '150  "null"',
+      '',
+    ]);
+  });
+
+  it('cuts cells to the width, and says which columns have no room', async () => {
+    vi.stubEnv('COLUMNS', '15');
+    expect((await cat('-f', 'table', '--no-header', '-n', '1')).stdout).toBe('0  東京都千代…\n');
+    vi.stubEnv('COLUMNS', '10');
+    expect((await cat('-f', 'table')).stderr).toContain('left out 1 column that did not fit');
+    vi.unstubAllEnvs();
+  });
+
+  it.each([0, 2, 3, 4, 5, 9])('skips %i records, counted over files and pipes', async (skip) => {
+    const stdin = await encodeRecords(type, rows, { blockRecords: 2 });
+    const args = [
+      'cat',
+      file('skip.avro', stdin),
+      '-',
+      '--skip',
+      `${skip}`,
+      '-n',
+      '2',
+      '--fields',
+      'id',
+    ];
+    const expected = [...rows, ...rows].slice(skip, skip + 2).map(({ id }) => `{"id":${id}}\n`);
+    expect((await avroclass(args, { stdin })).stdout).toBe(expected.join(''));
+  });
+
+  it('writes a file in the format of its name, but never over its input', async () => {
+    await cat('--out', file('look.tsv'), '--skip', '2', '--no-header');
+    expect(readFileSync(file('look.tsv'), 'utf8')).toBe('100\t\n150\tnull\n');
+    expect((await cat('-o', file('look.avro'))).stderr).toContain('would overwrite the input');
+  });
 });

@@ -28,10 +28,10 @@ describe('infer', () => {
     const { stdout, stderr } = await avroclass(['infer', path]);
     expect(stdout).not.toMatch(/int|double|logicalType/);
     expect(stderr.replaceAll('avroclass: the column ', '').split('\n')).toEqual([
-      '"d" is text because of "01/02/2024" on line 2; if that is a date, add --date-order dmy or mdy',
-      `"n" is text because of "NA" on line 2; if that means null in every column, add --null 'NA'`,
-      '"t" is text because of "2024-01-31 12:00:00" on line 2; for a timestamp, which keeps no offset, add --zone Z, or the offset of times that have none',
       '"p" is text because of "1.234" on line 3; if that is a number, add --decimal-mark , or --decimal-mark .',
+      '"d" is text because of "01/02/2024" on line 2; if that is a date, add --date-order dmy or mdy',
+      `"n" is text because of "NA" on line 2; if it means null in every column, add --null 'NA'`,
+      '"t" is text because of "2024-01-31 12:00:00" on line 2; for a timestamp, which keeps no offset, add --zone Z, or the zone of times that have none',
       '',
     ]);
   });
@@ -80,10 +80,16 @@ describe('write with no schema', () => {
     ['a\n2024-01-31 12:00\n', ['--zone', '+02:00'], '{"a":"2024-01-31T10:00:00.000Z"}'],
     ['1,x\n', ['--no-header'], '{"column1":1,"column2":"x"}'],
     [',a\n0,5\n', ['--ignore-unknown'], '{"a":5}'],
+    [',a\n0,5\n', [], '{"index":0,"a":5}'],
+    ['"","index"\n"x",5\n', [], '{"index_":"x","index":5}'],
+    [',a\n,5\n', [], '{"a":5}'],
+    ['a\n1\n\n3\n', [], '{"a":1}\n{"a":null}\n{"a":3}'],
+    ['a\n1\n3\n\n', [], '{"a":1}\n{"a":3}'],
+    ['a\n1,5\n2,25\n', ['--decimal-mark', ','], '{"a":1.5}\n{"a":2.25}'],
     [
-      ',a\n0,5\n',
-      [],
-      'line 2: column 1 holds "0" but has no name; name it, or add --ignore-unknown to drop it',
+      'a\n7/1/2024 3:30 PM\n',
+      ['--date-order=mdy', '--zone=Europe/Berlin'],
+      '{"a":"2024-07-01T13:30:00.000Z"}',
     ],
     ['a,b\n1\n', [], 'line 2: the row has 1 cell for 2 columns'],
     ['', [], 'there are no records to infer a schema from'],

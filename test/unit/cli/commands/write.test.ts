@@ -60,7 +60,8 @@ describe('write', () => {
   });
 
   it('says what an input is when it is not text', async () => {
-    expect(await written('int', gzipSync('1'))).toContain('it looks like gzip data');
+    expect(await written('int', gzipSync('1'))).toBe('1');
+    expect(await written('int', gzipSync('PAR1\x15\x00'))).toContain('looks like a Parquet file');
     const container = readFileSync(await avroFile('in.avro', 'int', []));
     expect(await written('int', container)).toContain('already a container file');
   });

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { xxhash64 } from '../../../../src/file/compression/checksums.js';
+import { Xxhash64 } from '../../../../src/file/compression/checksums.js';
 import { TEXT } from './samples.js';
 
 it.each([
@@ -13,5 +13,5 @@ it.each([
   [64, 0xb50131d7n],
   [900, 0xf4cdd38dn],
 ])("matches libzstd's checksum of %i bytes", (size, checksum) => {
-  expect(xxhash64(TEXT.subarray(0, size)) & 0xffffffffn).toBe(checksum);
+  expect(new Xxhash64().add(TEXT.subarray(0, size)).digest() & 0xffffffffn).toBe(checksum);
 });

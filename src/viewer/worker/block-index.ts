@@ -1,4 +1,4 @@
-import { DataFileReader } from 'avroclass/file';
+import { DataFileReader, type FileBlock } from '../../file/index.js';
 import type { Progress } from '../messages.js';
 import { describeError } from './format.js';
 
@@ -70,7 +70,7 @@ export class BlockIndex {
     }
   }
 
-  private async *intactBlocks() {
+  private async *intactBlocks(): AsyncGenerator<FileBlock, void> {
     const { damage } = this.progress;
     let reader = await DataFileReader.open(this.file);
     for (;;) {

@@ -1,5 +1,5 @@
 // The page: takes a file, hands it to a worker, and shows what comes back.
-import type { Excerpt, Progress, Reply, Request, Summary } from './messages.js';
+import type { Excerpt, Progress, Reply, Request, ServedFile, Summary } from './messages.js';
 import { clearSource, showCode, showSource } from './page/code.js';
 import { byId, counted, digits, element } from './page/dom.js';
 import { RecordTable } from './page/records.js';
@@ -15,7 +15,7 @@ const tabs = new Tabs((name) => {
   }
 });
 
-function open(file: File): void {
+function open(file: File | ServedFile): void {
   worker?.terminate();
   const own = (worker = new Worker('worker.js', { type: 'module' }));
   own.onmessage = ({ data }: MessageEvent<Reply>) => own === worker && show(data);
@@ -135,3 +135,6 @@ document.ondrop = (event) => {
   document.body.classList.remove('dragging');
   if (event.dataTransfer?.files[0]) open(event.dataTransfer.files[0]);
 };
+
+const served = document.body.dataset.file;
+if (served) open(JSON.parse(decodeURIComponent(served)) as ServedFile);

@@ -1,4 +1,5 @@
-import { AvroError, type Schema } from 'avroclass';
+import type { Schema } from '../../schema/model.js';
+import { AvroError } from '../../support/errors.js';
 import type { Cell, Excerpt } from '../messages.js';
 
 const CELL_LENGTH = 200;
@@ -126,8 +127,9 @@ function* membersOf(schema: Schema, value: unknown): Generator<[string, Schema, 
 
 function unwrap(schema: Schema, value: unknown): [Schema, unknown] {
   if (schema.type !== 'union') return [schema, value];
-  const [name, inner] = value === null ? ['null', null] : Object.entries(value as object)[0];
-  const nameOf = (branch: Schema) => ('fullName' in branch ? branch.fullName : branch.type);
+  const [name, inner] =
+    value === null ? ['null', null] : Object.entries<unknown>(value as never)[0];
+  const nameOf = (branch: Schema): string => ('fullName' in branch ? branch.fullName : branch.type);
   return [schema.branches.find((branch) => nameOf(branch) === name)!, inner];
 }
 
@@ -142,7 +144,7 @@ function scalarOf(schema: Schema, value: unknown, length: number): string {
   }
   if (Object.is(value, -0)) return '-0';
   if (schema.type === 'float') return shortestFloat(value as number);
-  return typeof value === 'object' ? JSON.stringify(value) : String(value);
+  return typeof value === 'object' ? JSON.stringify(value) : `${value as number}`;
 }
 
 /** The fewest digits that give the same 32-bit value: 0.1, and not 0.10000000149011612. */

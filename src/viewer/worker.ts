@@ -1,8 +1,9 @@
 // All reading happens here, off the main thread. Each file gets a worker of its own.
-import { readHeader } from 'avroclass/file';
+import { readHeader } from '../file/index.js';
 import type { Reply, Request } from './messages.js';
 import { describeError } from './worker/format.js';
 import { OpenedFile } from './worker/opened-file.js';
+import { servedBlob } from './worker/served-blob.js';
 
 let opened: OpenedFile;
 let latestPage = new AbortController();
@@ -11,10 +12,12 @@ const reply = (message: Reply): void => postMessage(message);
 
 async function answer(request: Request): Promise<void> {
   switch (request.kind) {
-    case 'open':
-      opened = new OpenedFile(request.file, await readHeader(request.file));
+    case 'open': {
+      const file = 'url' in request.file ? servedBlob(request.file) : request.file;
+      opened = new OpenedFile(file, await readHeader(file));
       reply({ kind: 'opened', summary: opened.summary() });
       return opened.index.build((progress) => reply({ kind: 'progress', progress }));
+    }
     case 'page':
       return answerPage(request.record, request.firstColumn);
     case 'record':

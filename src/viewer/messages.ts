@@ -48,8 +48,15 @@ export interface Source extends Excerpt {
 
 export type SourceName = 'schema' | 'classes';
 
+/** A file that the command serves, which is fetched piece by piece. */
+export interface ServedFile {
+  name: string;
+  size: number;
+  url: string;
+}
+
 export type Request =
-  | { kind: 'open'; file: File }
+  | { kind: 'open'; file: File | ServedFile }
   | { kind: 'page'; record: number; firstColumn: number }
   | { kind: 'record'; index: number }
   | { kind: 'source'; name: SourceName };

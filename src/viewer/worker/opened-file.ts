@@ -1,6 +1,6 @@
-import type { Schema } from 'avroclass';
-import { generateClasses } from 'avroclass/codegen';
-import { readRecords, type FileHeader } from 'avroclass/file';
+import type { Schema } from '../../schema/model.js';
+import { generateClasses } from '../../codegen/index.js';
+import { readRecords, type FileHeader } from '../../file/index.js';
 import {
   PAGE_COLUMNS,
   PAGE_ROWS,
@@ -30,7 +30,7 @@ const MOST_METADATA = 200;
 interface Column {
   name: string;
   type: Schema;
-  valueIn(record: unknown): unknown;
+  valueIn: (record: unknown) => unknown;
 }
 
 /** Answers the page's questions about one file, decoding only the blocks that an answer needs. */
@@ -60,7 +60,8 @@ export class OpenedFile {
 
   /** The page that holds a record, or the last one if the file ends before it. */
   async page(record: number, firstColumn: number, signal: AbortSignal): Promise<Page> {
-    const pageStart = (index: number) => Math.floor(Math.max(0, index) / PAGE_ROWS) * PAGE_ROWS;
+    const pageStart = (index: number): number =>
+      Math.floor(Math.max(0, index) / PAGE_ROWS) * PAGE_ROWS;
     await this.index.reach(pageStart(record) + PAGE_ROWS);
     const { records } = this.index.progress;
     const first = pageStart(Math.min(record, records - 1));
@@ -108,7 +109,12 @@ export class OpenedFile {
   }
 
   /** One block's records from `first` to before `end`. Read alone, its damage spoils no other. */
-  private async *read(block: IndexedBlock, first: number, end: number, signal?: AbortSignal) {
+  private async *read(
+    block: IndexedBlock,
+    first: number,
+    end: number,
+    signal?: AbortSignal,
+  ): AsyncGenerator<unknown, void> {
     const range = { start: block.offset, end: block.offset + 1 };
     let index = block.first;
     for await (const value of readRecords(this.file, undefined, {

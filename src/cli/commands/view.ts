@@ -1,0 +1,53 @@
+import { open } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { InvalidArgumentError, type Command } from 'commander';
+import { attempt } from '../../file/io/node-files.js';
+import { invalidArgument } from '../../support/errors.js';
+import { withContainer } from '../containers/read.js';
+import { addExamples, parseCount } from '../flags.js';
+import { note, printLines, type Io } from '../io.js';
+import { openBrowser } from '../view/open-browser.js';
+import { serveViewer } from '../view/server.js';
+
+interface ViewFlags {
+  port?: number;
+  open: boolean;
+}
+
+/** The build puts the page beside this code. */
+const ASSETS = new URL('viewer/', import.meta.url);
+
+export function define(command: Command, io: Io): void {
+  command
+    .argument('<file>', 'a container file')
+    .option('--port <n>', 'on 127.0.0.1; without it, any free one', parsePort)
+    .option('--no-open', 'only print the address')
+    .action((path: string, flags: ViewFlags) => view(path, flags, io));
+  addExamples(command, ['view users.avro']);
+}
+
+async function view(path: string, flags: ViewFlags, io: Io): Promise<void> {
+  const size = path === '-' ? undefined : await withContainer(path, {}, io, ({ size }) => size);
+  if (size === undefined) throw invalidArgument('a pipe cannot be viewed; save it as a file first');
+  const handle = await attempt(`read ${path}`, () => open(path));
+  try {
+    const viewer = await serveViewer({ name: basename(path), size, handle }, ASSETS, flags.port);
+    try {
+      await printLines(io, [viewer.url]);
+      note(io, `showing ${path} at that address; press Ctrl-C to stop`);
+      if (flags.open) {
+        openBrowser(viewer.url, () => note(io, 'no browser opened; open the address yourself'));
+      }
+      await new Promise<void>((stop) => io.onInterrupt?.(() => Promise.resolve(stop())));
+    } finally {
+      await viewer.close();
+    }
+  } finally {
+    await handle.close();
+  }
+}
+
+function parsePort(text: string): number {
+  if (parseCount(text) <= 0xffff) return Number(text);
+  throw new InvalidArgumentError('Give a port up to 65535.');
+}

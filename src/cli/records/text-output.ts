@@ -1,0 +1,28 @@
+import { filling, openSink } from '../../file/io/sink.js';
+import { printLines, type Io } from '../io.js';
+import { checkOutput } from '../overwrite-guard.js';
+
+export type WriteLines = (lines: readonly string[]) => Promise<void>;
+
+/** Gives `work` the way to a file, which changes only if it succeeds, or to standard output for `-`. */
+export async function withTextOutput(
+  output: string,
+  io: Io,
+  work: (write: WriteLines) => Promise<void>,
+): Promise<void> {
+  const unlessNone =
+    (write: WriteLines): WriteLines =>
+    async (lines) =>
+      lines.length > 0 ? write(lines) : undefined;
+  if (output === '-') return work(unlessNone((lines) => printLines(io, lines)));
+  checkOutput(output, io, false);
+  const sink = await openSink(output, { atomic: true });
+  const stopListening = io.onInterrupt?.(() => sink.abort());
+  try {
+    await filling(sink, () =>
+      work(unlessNone((lines) => sink.write(Buffer.from(`${lines.join('\n')}\n`)))),
+    );
+  } finally {
+    stopListening?.();
+  }
+}
