@@ -4,7 +4,6 @@ import { PreciseDate } from 'avroclass';
 import { generateClasses } from 'avroclass/codegen';
 import { encodeRecords, writeRecords } from 'avroclass/file';
 import { describe, expect, inject, it } from 'vitest';
-import { run } from '../../support/compilers.js';
 import { blocksOf, scratchFolder } from '../../support/files.js';
 import { serve, useViewer } from './viewer.js';
 
