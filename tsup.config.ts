@@ -31,6 +31,8 @@ export default defineConfig({
     azure: 'src/registry/azure/index.ts',
     sql: 'src/sql/index.ts',
     'class-transformer': 'src/integrations/class-transformer/index.ts',
+    typeorm: 'src/integrations/typeorm/index.ts',
+    'mikro-orm': 'src/integrations/mikro-orm/index.ts',
     mongodb: 'src/integrations/mongodb/index.ts',
     platformatic: 'src/integrations/platformatic/index.ts',
   },

@@ -23,18 +23,28 @@ export {
   Record,
   Union,
 } from './reflect/declare/decorators.js';
-export type { FieldOptions, RecordOptions } from './reflect/declare/metadata.js';
+export type { FieldOptions } from './reflect/declare/field-options.js';
+export type { RecordOptions } from './reflect/declare/metadata.js';
 export type {
   Mapper,
   MapperTarget,
   PropertyHints,
+  RecordHints,
   ReflectorOptions,
   ReflectorPlugin,
 } from './reflect/options.js';
-export type { PlainOptions } from './api/avro.js';
+export type { AvroFacade, PlainOptions } from './api/avro.js';
 export { Reflector } from './reflect/reflector.js';
 export { SchemaStore } from './api/schema-store.js';
-export type { AnyType, FieldDecorator, FieldType, Type, ValueOf } from './reflect/declare/types.js';
+export type {
+  AnyType,
+  FieldDecorator,
+  FieldType,
+  InputOf,
+  Type,
+  TypeWithInput,
+  ValueOf,
+} from './reflect/declare/types.js';
 export type {
   Compatibility,
   CompatibilityLevel,

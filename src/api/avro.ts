@@ -11,10 +11,12 @@ import {
   defineClass,
   defineValue,
   type ClassDefinition,
+  type FieldDefinition,
+  type FittingFields,
   type ValueDefinition,
 } from '../reflect/declare/define.js';
-import type { AnyType, FieldType, Typed } from '../reflect/declare/types.js';
-import { DEFAULT_REFLECTOR, type Reflector } from '../reflect/reflector.js';
+import type { AnyType, FieldType, Typed, TypeWithInput } from '../reflect/declare/types.js';
+import { reflectorOf, type Reflector } from '../reflect/reflector.js';
 import {
   checkCompatibility,
   type Compatibility,
@@ -26,7 +28,7 @@ import type { ParseOptions } from '../schema/parse-options.js';
 import { checkKeys } from '../support/arguments.js';
 import { invalidArgument, show, withPath } from '../support/errors.js';
 import { isArray, isPlainObject, type AnyClass } from '../support/objects.js';
-import { codecFor, type CodecOptions } from './codecs.js';
+import { codecArguments, codecFor, type CodecOptions } from './codecs.js';
 
 /** The library's main calls. Wherever one asks for a type, a class, a `t` builder, schema JSON or a `Schema` serves. */
 export interface AvroFacade {
@@ -42,6 +44,11 @@ export interface AvroFacade {
   decode<T = unknown>(this: void, type: AnyType, bytes: Uint8Array, options?: CodecOptions): T;
 
   /** The cached codec of a type. */
+  codec<T, Input>(
+    this: void,
+    type: TypeWithInput<T, Input>,
+    options?: CodecOptions,
+  ): Codec<T, Input>;
   codec<T>(this: void, type: Typed<T>, options?: CodecOptions): Codec<T>;
   codec<T = unknown>(this: void, type: AnyType, options?: CodecOptions): Codec<T>;
 
@@ -72,7 +79,19 @@ export interface AvroFacade {
   branchOf(this: void, value: unknown): string | undefined;
 
   /** Describes a class without decorator syntax, and returns it. */
-  define<C extends AnyClass>(this: void, type: C, definition: ClassDefinition<InstanceType<C>>): C;
+  define<
+    C extends AnyClass,
+    const Fields extends { readonly [property: string]: FieldDefinition | undefined } = Record<
+      never,
+      never
+    >,
+  >(
+    this: void,
+    type: C,
+    definition: ClassDefinition<InstanceType<C>> & {
+      fields?: Fields & FittingFields<InstanceType<C>, Fields>;
+    },
+  ): C;
 
   /** Says once how a value object, such as a `URL`, is stored. Its class then serves as a field's type. */
   defineValue<T extends object, const S extends FieldType>(
@@ -80,35 +99,19 @@ export interface AvroFacade {
     type: AnyClass<T>,
     definition: ValueDefinition<T, S>,
   ): void;
+
+  /**
+   * The same calls, with a reflector and codec options bound. Those of a call are laid over them.
+   *
+   * ```ts
+   * const avro = Avro.with({ reflector });
+   * avro.encode(entity);
+   * ```
+   */
+  with(this: void, options: CodecOptions): AvroFacade;
 }
 
 recordListeners.push(buildNestedInstances);
-
-const classCodecs = new WeakMap<object, Codec>();
-/** Programs tend to handle one class many times running, and comparing is faster than looking up. */
-const last: { type: unknown; codec?: Codec } = { type: Symbol('none') };
-
-function classCodec(type: object): Codec {
-  if (type === last.type) return last.codec!;
-  // Not `memo`, whose closure would be allocated on every call.
-  let codec = classCodecs.get(type);
-  if (!codec) classCodecs.set(type, (codec = codecFor(type)));
-  last.type = type;
-  return (last.codec = codec);
-}
-
-function codec<T>(type: AnyType, options?: CodecOptions): Codec<T> {
-  return options === undefined && typeof type === 'function'
-    ? (classCodec(type) as Codec<T>)
-    : codecFor(type, options);
-}
-
-function encode(instance: object): Uint8Array {
-  const type = (instance as object | null | undefined)?.constructor;
-  if (type === last.type) return last.codec!.encode(instance);
-  const isKnown = typeof instance === 'object' && classCodecs.has(type!);
-  return classCodec(isKnown ? type! : classOf(instance)).encode(instance);
-}
 
 function classOf(instance: unknown): object {
   if (
@@ -126,32 +129,76 @@ function classOf(instance: unknown): object {
 }
 
 /** The library's main calls. */
-export const Avro: AvroFacade = Object.freeze<AvroFacade>({
-  schemaOf: (type: AnyType) => DEFAULT_REFLECTOR.schemaOf(type) as RecordJson,
-  encode,
-  decode: <T>(type: AnyType, bytes: Uint8Array, options?: CodecOptions) =>
-    (type === last.type && options === undefined
-      ? (last.codec as Codec<T>)
-      : codec<T>(type, options)
-    ).decode(bytes),
-  codec,
-  parse: (type, options) => DEFAULT_REFLECTOR.parse(type, options),
-  branch: <T>(name: string, value: T) =>
-    name === 'null' && value === null ? value : (new ChosenBranch(name, value) as T),
-  branchOf,
-  checkCompatibility(newType, oldTypes, level = 'BACKWARD') {
-    const olds = (isArray(oldTypes) ? oldTypes : [oldTypes]).map((type) =>
-      DEFAULT_REFLECTOR.parse(type, { strict: false }),
-    );
-    return checkCompatibility(DEFAULT_REFLECTOR.parse(newType), olds, level, defaultProblem);
-  },
-  toPlain: (instance, options = {}) =>
-    toPlain(classOf(instance), instance, options) as Record<string, unknown>,
-  fromPlain: <T>(type: AnyType, json: unknown, options: PlainOptions = {}) =>
-    fromPlain(type, json, options) as T,
-  define: defineClass,
-  defineValue,
-});
+export const Avro: AvroFacade = facadeWith(undefined);
+
+function facadeWith(bound: CodecOptions | undefined): AvroFacade {
+  const reflector = reflectorOf(bound?.reflector);
+  const classCodecs = new WeakMap<object, Codec>();
+  /** Programs tend to handle one class many times running, and comparing is faster than looking up. */
+  const last: { type: unknown; codec?: Codec } = { type: Symbol('none') };
+
+  function classCodec(type: object): Codec {
+    if (type === last.type) return last.codec!;
+    // Not `memo`, whose closure would be allocated on every call.
+    let codec = classCodecs.get(type);
+    if (!codec) classCodecs.set(type, (codec = codecFor(type, bound)));
+    last.type = type;
+    return (last.codec = codec);
+  }
+
+  /** What is no plain object is passed on as it is, to be refused. */
+  const over = (own: CodecOptions | undefined): CodecOptions | undefined =>
+    own === undefined ? bound : bound && isPlainObject(own) ? laidOver(bound, own) : own;
+
+  const codec = <T>(type: AnyType, options?: CodecOptions): Codec<T> =>
+    options === undefined && typeof type === 'function'
+      ? (classCodec(type) as Codec<T>)
+      : codecFor(type, over(options));
+
+  return Object.freeze<AvroFacade>({
+    schemaOf: (type: AnyType) => reflector.schemaOf(type) as RecordJson,
+    encode(instance) {
+      const type = (instance as object | null | undefined)?.constructor;
+      if (type === last.type) return last.codec!.encode(instance);
+      const isKnown = typeof instance === 'object' && classCodecs.has(type!);
+      return classCodec(isKnown ? type! : classOf(instance)).encode(instance);
+    },
+    decode: <T>(type: AnyType, bytes: Uint8Array, options?: CodecOptions) =>
+      (type === last.type && options === undefined
+        ? (last.codec as Codec<T>)
+        : codec<T>(type, options)
+      ).decode(bytes),
+    codec,
+    parse: (type, options) =>
+      reflector.parse(type, bound?.limits ? { limits: bound.limits, ...options } : options),
+    branch: <T>(name: string, value: T) =>
+      name === 'null' && value === null ? value : (new ChosenBranch(name, value) as T),
+    branchOf,
+    checkCompatibility(newType, oldTypes, level = 'BACKWARD') {
+      const olds = (isArray(oldTypes) ? oldTypes : [oldTypes]).map((type) =>
+        reflector.parse(type, { strict: false }),
+      );
+      return checkCompatibility(reflector.parse(newType), olds, level, defaultProblem);
+    },
+    toPlain: (instance, options = {}) =>
+      toPlain(classOf(instance), instance, options, bound) as Record<string, unknown>,
+    fromPlain: <T>(type: AnyType, json: unknown, options: PlainOptions = {}) =>
+      fromPlain(type, json, options, bound) as T,
+    define: defineClass,
+    defineValue,
+    with(options) {
+      // A mistake in the options is reported now, and not at the first use.
+      codecArguments('null', options ?? null);
+      return facadeWith(laidOver(bound ?? {}, options));
+    },
+  });
+}
+
+function laidOver(bound: CodecOptions, own: CodecOptions): CodecOptions {
+  const stated = Object.entries(own).filter(([, value]) => value !== undefined);
+  const limits = bound.limits && own.limits && { limits: { ...bound.limits, ...own.limits } };
+  return { ...bound, ...Object.fromEntries(stated), ...limits };
+}
 
 /** The options of `Avro.toPlain` and `Avro.fromPlain`. All but `reflector` are class-transformer's. */
 export interface PlainOptions extends TransformerOptions {
@@ -160,14 +207,26 @@ export interface PlainOptions extends TransformerOptions {
 
 const OPTIONS = ['reflector', 'groups', 'version', 'excludeExtraneousValues'];
 
-function toPlain(type: unknown, value: unknown, options: PlainOptions): unknown {
+function toPlain(
+  type: unknown,
+  value: unknown,
+  options: PlainOptions,
+  bound?: CodecOptions,
+): unknown {
   checkKeys(options, OPTIONS, 'toPlain');
-  return convert(type, options, (binding, rest) => new PlainWriter(rest).write(binding, value, 0));
+  return convert(type, options, bound, (binding, rest) =>
+    new PlainWriter(rest).write(binding, value, 0),
+  );
 }
 
-function fromPlain(type: unknown, json: unknown, options: PlainOptions): unknown {
+function fromPlain(
+  type: unknown,
+  json: unknown,
+  options: PlainOptions,
+  bound?: CodecOptions,
+): unknown {
   checkKeys(options, OPTIONS, 'fromPlain');
-  return convert(type, options, (binding, rest) =>
+  return convert(type, options, bound, (binding, rest) =>
     new PlainReader(rest).read(binding, copyJson(json)),
   );
 }
@@ -175,9 +234,10 @@ function fromPlain(type: unknown, json: unknown, options: PlainOptions): unknown
 function convert(
   type: unknown,
   { reflector, ...rest }: PlainOptions,
+  bound: CodecOptions | undefined,
   run: (binding: Binding, options: TransformerOptions) => unknown,
 ): unknown {
-  const { binding } = codecFor(type, { reflector });
+  const { binding } = codecFor(type, { reflector: reflector ?? bound?.reflector });
   try {
     return run(binding, rest);
   } catch (error) {

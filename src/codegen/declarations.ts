@@ -75,7 +75,7 @@ function declareFixed(schema: FixedSchema, scope: Scope, printer: Printer): stri
     ...namedOptions(schema, scope),
     props: isLogical ? undefined : unlessEmpty(schema.props),
   });
-  const builder = isLogical ? logicalCall('t.logical', schema, fixed) : fixed;
+  const builder = isLogical ? logicalCall('t.logical', schema, scope, fixed) : fixed;
   return printer.assignment('', `export const ${scope.nameOf(schema)} =`, builder, ';');
 }
 
@@ -150,7 +150,7 @@ function decoratorOf(field: FieldSchema, property: string, scope: Scope): Expres
 /** `@Union` or `@LogicalType`, where one of them says it all. */
 function shorthand(type: Schema, scope: Scope): Expression | undefined {
   if (type.type !== 'fixed' && builtInLogicalType(type)) {
-    return logicalCall(`@${scope.use('LogicalType')}`, type);
+    return logicalCall(`@${scope.use('LogicalType')}`, type, scope);
   }
   if (type.type !== 'union' || (type.branches.length === 2 && isPlainNull(type.branches[0]))) {
     return undefined;

@@ -121,6 +121,11 @@ class ValueWriter {
     const read = readDefault(schema, json, this.scope.representation.longs);
     if (!read || (this.purpose === 'option' && !jsonEquals(json, read.json))) return this.giveUp();
     const { value } = read;
+    const temporal = this.scope.temporalClassOf(schema);
+    if (temporal) {
+      const text = isDate(value) ? textOf(value, schema) : (value as Json);
+      return call(`${temporal}.from`, [literal(text)]);
+    }
     if (isBytes(value)) {
       return call('new Uint8Array', value.length > 0 ? [literal([...value])] : []);
     }
@@ -129,18 +134,21 @@ class ValueWriter {
     return literal(schema.type === 'float' ? Number(read.json) : (value as Json));
   }
 
-  private date(value: Date, { logicalType }: Schema): Expression {
-    const text = value.toISOString();
+  private date(value: Date, schema: Schema): Expression {
     const isPrecise = value instanceof PreciseDate;
     this.usesPreciseDate ||= isPrecise;
-    const shown = logicalType === 'date' ? text.split('T')[0] : text;
-    return call(isPrecise ? 'new PreciseDate' : 'new Date', [quote(shown)]);
+    return call(isPrecise ? 'new PreciseDate' : 'new Date', [quote(textOf(value, schema))]);
   }
 
   private giveUp(): Expression {
     this.succeeded = false;
     return 'undefined';
   }
+}
+
+function textOf(value: Date, { logicalType }: Schema): string {
+  const text = value.toISOString();
+  return logicalType === 'date' ? text.split('T')[0] : text;
 }
 
 /** The value that a default is read as, and the JSON which that value gives in turn. */

@@ -36,7 +36,7 @@ export function builderOf(schema: Schema, scope: Scope): Expression {
 }
 
 function primitiveBuilder(schema: PrimitiveSchema, scope: Scope): Expression {
-  if (builtInLogicalType(schema)) return logicalCall(`${scope.use('t')}.logical`, schema);
+  if (builtInLogicalType(schema)) return logicalCall(`${scope.use('t')}.logical`, schema, scope);
   const name = quote(
     schema.type === 'long' && scope.representation.longs === 'bigint' ? 'bigint' : schema.type,
   );
@@ -45,7 +45,12 @@ function primitiveBuilder(schema: PrimitiveSchema, scope: Scope): Expression {
 }
 
 /** `t.logical` or `@LogicalType` for a valid logical type of the specification. */
-export function logicalCall(callee: string, schema: Schema, underlying?: Expression): Expression {
+export function logicalCall(
+  callee: string,
+  schema: Schema,
+  scope: Scope,
+  underlying?: Expression,
+): Expression {
   const { logicalType, ...attributes } = schema.props;
   const { precision, scale, ...others } = attributes;
   const isDecimal = logicalType === 'decimal';
@@ -53,6 +58,7 @@ export function logicalCall(callee: string, schema: Schema, underlying?: Express
   return call(callee, [literal(logicalType)], {
     precision: isDecimal ? literal(precision) : undefined,
     scale: isDecimal ? unlessEmpty(scale) : undefined,
+    as: scope.temporalClassOf(schema) && quote('temporal'),
     type: underlying,
     props: unlessEmpty(props),
   });
@@ -99,6 +105,8 @@ function valueType(schema: Schema, scope: Scope): TypeSyntax {
 /** The TypeScript type of a primitive or fixed type's values. */
 export function scalarType(schema: Schema, scope: Scope): string {
   const logical = builtInLogicalType(schema);
+  const temporal = scope.temporalClassOf(schema);
+  if (temporal) return temporal;
   if (logical?.name === 'date' || logical?.name === 'timestamp-millis') return 'Date';
   if (logical?.family === 'timestamp') return 'PreciseDate';
   if (logical) return logical.name === 'duration' ? 'Duration' : 'string';

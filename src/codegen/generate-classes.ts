@@ -15,6 +15,8 @@ export interface GenerateOptions {
   longs?: 'bigint' | 'number';
   /** A TypeScript `enum`, or a `'union'` of string literals. Default `'enum'`. */
   enums?: 'enum' | 'union';
+  /** Holds dates, times, timestamps and durations as values of the global `Temporal`. */
+  temporal?: boolean;
   /** Where lines break, as Prettier's option of that name. Default 80. */
   printWidth?: number;
 }
@@ -38,7 +40,7 @@ export function generateClasses(
   schemas: readonly SchemaSource[] | SchemaSource,
   options: GenerateOptions = {},
 ): string {
-  const { longs, enums, printWidth } = resolveOptions(options);
+  const { longs, enums, temporal, printWidth } = resolveOptions(options);
   const types = namedTypesInOrder(
     parseAll(isArray(schemas) ? (schemas as SchemaSource[]) : [schemas]),
   );
@@ -46,7 +48,7 @@ export function generateClasses(
     const reason = 'there is nothing to generate; give a schema with a record, enum or fixed type';
     throw new AvroError('INVALID_SCHEMA', reason);
   }
-  const scope = new Scope(types, { longs, enums });
+  const scope = new Scope(types, { longs, enums, temporal });
   const printer = new Printer(printWidth);
   const declarations = types.map((type) => declareType(type, scope, printer));
   const preamble = [HEADER, importOf(scope.imports(), printer)];
@@ -54,15 +56,16 @@ export function generateClasses(
 }
 
 function resolveOptions(options: GenerateOptions): Required<GenerateOptions> {
-  checkKeys(options, ['longs', 'enums', 'printWidth'], 'generateClasses');
-  const { longs = 'bigint', enums = 'enum', printWidth = 80 } = options;
+  checkKeys(options, ['longs', 'enums', 'temporal', 'printWidth'], 'generateClasses');
+  const { longs = 'bigint', enums = 'enum', temporal = false, printWidth = 80 } = options;
   checkChoice('longs', longs, ['bigint', 'number']);
   checkChoice('enums', enums, ['enum', 'union']);
+  checkChoice('temporal', temporal, [true, false]);
   if (!Number.isInteger(printWidth) || printWidth < 1) {
     const reason = `the print width must be a whole number of 1 or more, got ${show(printWidth)}`;
     throw invalidArgument(reason);
   }
-  return { longs, enums, printWidth };
+  return { longs, enums, temporal, printWidth };
 }
 
 /** Schemas that are not parsed yet may refer to each other, and to those that are. */

@@ -1,4 +1,6 @@
-import type { EnumSchema, NamedSchema, RecordSchema } from '../schema/model.js';
+import { builtInLogicalType } from '../logical/built-in.js';
+import { TEMPORAL_CLASSES } from '../logical/temporal.js';
+import type { EnumSchema, NamedSchema, RecordSchema, Schema } from '../schema/model.js';
 import { UniqueNames } from '../schema/names.js';
 import { typesUsedBy } from './named-types.js';
 import { identifierParts, isIdentifier } from './syntax/text.js';
@@ -11,6 +13,7 @@ const TYPE_IMPORTS = ['Duration', 'PreciseDate'] as const;
 export interface Representation {
   readonly longs: 'bigint' | 'number';
   readonly enums: 'enum' | 'union';
+  readonly temporal: boolean;
 }
 
 /** What a module's declarations know of each other while they are written, from the first to the last. */
@@ -29,7 +32,7 @@ export class Scope {
     types: readonly NamedSchema[],
     readonly representation: Representation,
   ) {
-    const identifiers = moduleNames();
+    const identifiers = moduleNames(representation.temporal);
     this.names = nameTypes(types, identifiers);
     for (const type of types) {
       if (type.type === 'enum') {
@@ -64,6 +67,12 @@ export class Scope {
     const canBeMember = (symbol: string): boolean =>
       symbol !== '__proto__' && String(Number(symbol)) !== symbol;
     return this.representation.enums === 'enum' && symbols.length > 0 && symbols.every(canBeMember);
+  }
+
+  /** The class of `Temporal` that holds the type's values, if one does. */
+  temporalClassOf(schema: Schema): string | undefined {
+    const name = TEMPORAL_CLASSES[builtInLogicalType(schema)?.family ?? ''];
+    return this.representation.temporal && name ? `Temporal.${name}` : undefined;
   }
 
   isDeclared({ fullName }: NamedSchema): boolean {
@@ -114,8 +123,8 @@ const INHERITED = new Set(
 );
 
 /** The names at the top of a module, before any type has one. */
-function moduleNames(): UniqueNames {
-  return new UniqueNames('', RESERVED);
+function moduleNames(usesTemporal: boolean): UniqueNames {
+  return new UniqueNames('', usesTemporal ? [...RESERVED, 'Temporal'] : RESERVED);
 }
 
 /** An identifier for each full name. Types that would share one are all told apart by namespace. */

@@ -19,6 +19,7 @@ import type { Binding } from './plan/binding.js';
 import type { Model } from './plan/shape.js';
 import type { Settings } from './settings.js';
 import { borrowDecoder, borrowEncoder, giveBackDecoder, giveBackEncoder } from './shared-coders.js';
+import { standardSchema, type StandardSchema } from './standard-schema.js';
 import { findProblems } from './validate.js';
 import { getField, isRecordLike, setField } from './values.js';
 
@@ -38,14 +39,14 @@ type ByFormat<T> = { [format in 'avro' | 'plain']?: T };
 
 const SINGLE_OBJECT_HEADER_SIZE = 10;
 
-/** Encodes and decodes the values of one type. `Avro.codec` makes it. */
-export class Codec<T = unknown> {
+/** Encodes and decodes the values of one type. `Avro.codec` makes it. `Input` is what may be written. */
+export class Codec<T = unknown, Input = T> {
   /** The schema that values are written with, and read into. */
   readonly schema: Schema;
   private readonly model: Model;
   private readonly settings: Settings;
   private cachedBinding: Binding | undefined;
-  private cachedWriter: DatumWriter<T> | undefined;
+  private cachedWriter: DatumWriter<Input> | undefined;
   private cachedReader: DatumReader<T> | undefined;
   private otherReaders: WeakMap<Schema, DatumReader<T>> | undefined;
   private printers: ByFormat<ReturnType<typeof jsonPrinter>> | undefined;
@@ -68,7 +69,7 @@ export class Codec<T = unknown> {
   }
 
   /** @internal */
-  get writer(): DatumWriter<T> {
+  get writer(): DatumWriter<Input> {
     return (this.cachedWriter ??= new DatumWriter(this.model, this.settings));
   }
 
@@ -78,12 +79,12 @@ export class Codec<T = unknown> {
   }
 
   /** The value's bytes: a Buffer on Node. They are a view, so use them rather than their `buffer`. */
-  encode(value: T): Uint8Array {
+  encode(value: Input): Uint8Array {
     return this.encodeAfter(undefined, value);
   }
 
   /** Writes the value into `target` and returns the offset after it. On failure, `target` is untouched. */
-  encodeInto(value: T, target: Uint8Array, offset = 0): number {
+  encodeInto(value: Input, target: Uint8Array, offset = 0): number {
     checkOffset(target, offset);
     const bytes = this.encode(value);
     const room = target.length - offset;
@@ -138,7 +139,7 @@ export class Codec<T = unknown> {
   }
 
   /** The value as JSON text. */
-  encodeJson(value: T, options?: JsonOptions): string {
+  encodeJson(value: Input, options?: JsonOptions): string {
     const format = formatOf(options);
     const { limits, compile } = this.settings;
     const print = ((this.printers ??= {})[format] ??= jsonPrinter(
@@ -179,7 +180,7 @@ export class Codec<T = unknown> {
   }
 
   /** The value in single-object encoding: a marker, the schema's fingerprint, then the bytes. */
-  encodeSingleObject(value: T): Uint8Array {
+  encodeSingleObject(value: Input): Uint8Array {
     return this.encodeAfter(this.header, value);
   }
 
@@ -209,8 +210,18 @@ export class Codec<T = unknown> {
     return findProblems(binding, value, settings, Infinity);
   }
 
+  /** Whether the value can be encoded. */
+  is(value: unknown): value is Input {
+    return this.validate(value).length === 0;
+  }
+
+  /** Makes the codec a Standard Schema, which routers and form libraries take as a validator. */
+  get '~standard'(): StandardSchema<Input> {
+    return standardSchema((value) => this.validate(value));
+  }
+
   /** @internal Encodes the value after a frame's own bytes, with no copy. */
-  encodeAfter(prefix: Uint8Array | undefined, value: T): Uint8Array {
+  encodeAfter(prefix: Uint8Array | undefined, value: Input): Uint8Array {
     const { writer } = this;
     try {
       return writer.encodeWhole(value, prefix) ?? this.encodeBorrowing(prefix, value);
@@ -220,7 +231,7 @@ export class Codec<T = unknown> {
   }
 
   /** For closures, and for a call from within another. */
-  private encodeBorrowing(prefix: Uint8Array | undefined, value: T): Uint8Array {
+  private encodeBorrowing(prefix: Uint8Array | undefined, value: Input): Uint8Array {
     const output = borrowEncoder(this.settings);
     try {
       if (prefix) output.writeFixed(prefix);

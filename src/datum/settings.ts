@@ -12,6 +12,8 @@ export interface ValueOptions {
   unions?: 'bare' | 'wrapped';
   /** `false` gives the underlying values. A list adds logical types of your own. */
   logicalTypes?: boolean | readonly LogicalTypeDefinition[];
+  /** Holds plain dates, times, timestamps and durations as values of the global `Temporal`. */
+  temporal?: boolean;
   /** `'replace'` puts U+FFFD for invalid UTF-8 and lone surrogates, which are otherwise errors. */
   invalidText?: InvalidText;
   limits?: Partial<Limits>;
@@ -25,6 +27,7 @@ export interface Settings {
   readonly wrapsUnions: boolean;
   readonly convertsLogicalTypes: boolean;
   readonly customLogicalTypes: readonly LogicalTypeDefinition[];
+  readonly temporal: boolean;
   readonly replacesInvalidText: boolean;
   readonly limits: Readonly<Limits>;
   readonly compile: boolean;
@@ -36,6 +39,7 @@ const CHOICES: Record<string, readonly unknown[] | undefined> = {
   longs: ['number', 'bigint'],
   unions: ['bare', 'wrapped'],
   logicalTypes: [true, false],
+  temporal: [true, false],
   invalidText: ['error', 'replace'],
   compile: [true, false],
   limits: undefined,
@@ -60,6 +64,7 @@ export function resolveSettings(options: ValueOptions = {}): Settings {
     wrapsUnions: options.unions === 'wrapped',
     convertsLogicalTypes: options.logicalTypes !== false,
     customLogicalTypes: custom,
+    temporal: options.temporal ?? false,
     replacesInvalidText: options.invalidText === 'replace',
     limits: resolveLimits(options.limits),
     compile: options.compile ?? true,

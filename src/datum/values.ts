@@ -87,7 +87,9 @@ const OPAQUE_TAGS = new Set([
 export function isRecordLike(value: unknown): value is object {
   if (typeof value !== 'object' || value === null || isChosenBranch(value)) return false;
   if (isPlainObject(value)) return true;
-  return !OPAQUE_TAGS.has(tagOf(value)) && !isDate(value) && !ArrayBuffer.isView(value);
+  const tag = tagOf(value);
+  const isOpaque = OPAQUE_TAGS.has(tag) || tag.startsWith('Temporal.');
+  return !isOpaque && !isDate(value) && !ArrayBuffer.isView(value);
 }
 
 /** Throws unless the value can be written as this record. */

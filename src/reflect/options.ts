@@ -1,6 +1,7 @@
 import { unknownKeyReason } from '../support/arguments.js';
 import { AvroError, invalidArgument } from '../support/errors.js';
 import type { AnyClass } from '../support/objects.js';
+import type { FieldOptions } from './declare/field-options.js';
 import type { FieldType } from './declare/types.js';
 
 /** What a mapper is asked about: a class that is used as a type, or a property with no stated type. */
@@ -22,6 +23,20 @@ export interface PropertyHints {
   readonly type?: (known: unknown) => FieldType | undefined;
   /** Leaves the property out, even if it has an Avro decorator. */
   readonly ignore?: boolean;
+  /** Options that those of an Avro decorator are laid over. */
+  readonly options?: Pick<FieldOptions, 'doc' | 'nullable'>;
+  /** Used in place of the property itself. */
+  readonly access?: {
+    readonly get: (instance: object) => unknown;
+    readonly set: (instance: object, value: unknown) => void;
+  };
+}
+
+/** What another library says about a class that is to be a record, even with no `@Record`. */
+export interface RecordHints {
+  readonly doc?: string | undefined;
+  /** Its fields in order, inherited ones too. Any others that have an Avro decorator follow. */
+  readonly properties: readonly string[];
 }
 
 /** Teaches a Reflector about another library's classes or decorators. */
@@ -29,7 +44,13 @@ export interface ReflectorPlugin {
   readonly mapper?: Mapper;
   /** The properties of this very class, not of its ancestors, that are fields with no Avro decorator. */
   properties?(owner: AnyClass): readonly string[];
-  describe?(owner: AnyClass, property: string): PropertyHints | undefined;
+  record?(type: AnyClass): RecordHints | undefined;
+  /** `declared` is what Avro decorators say about the property, if it has any. */
+  describe?(
+    owner: AnyClass,
+    property: string,
+    declared?: { readonly hasType: boolean; readonly options: FieldOptions },
+  ): PropertyHints | undefined;
 }
 
 /** How a Reflector derives schemas. Each option is part of the schemas that it derives. */

@@ -1,6 +1,7 @@
 import { builtInLogicalType } from '../../logical/built-in.js';
 import { customConversion } from '../../logical/custom.js';
 import type { Conversion } from '../../logical/logical-type.js';
+import { TEMPORAL_CLASSES, temporalConversion } from '../../logical/temporal.js';
 import type { EnumSchema, RecordSchema, Schema, SchemaJson } from '../../schema/model.js';
 import { memo } from '../../support/caches.js';
 import { AvroError, mismatch } from '../../support/errors.js';
@@ -49,7 +50,7 @@ export function plainBinding(schema: Schema): Binding {
 }
 
 export class Binder {
-  private readonly records = new WeakMap<RecordSchema | ClassShape, RecordBinding>();
+  private readonly records = new WeakMap<object, RecordBinding>();
   private readonly enums = new WeakMap<object, Pick<EnumBinding, 'values' | 'indexes'>>();
   private converting: Binder | undefined;
 
@@ -76,15 +77,20 @@ export class Binder {
   }
 
   private forConverters(): Binder {
-    if (this.settings.convertsLogicalTypes) return this;
-    return (this.converting ??= new Binder({ ...this.settings, convertsLogicalTypes: true }));
+    const { settings } = this;
+    if (settings.convertsLogicalTypes && !settings.temporal) return this;
+    return (this.converting ??= new Binder({
+      ...settings,
+      convertsLogicalTypes: true,
+      temporal: false,
+    }));
   }
 
   private logicalType(
     schema: Schema,
     shape: Shape,
   ): Pick<ConvertedBinding, 'conversion' | 'logical'> | undefined {
-    const { convertsLogicalTypes, customLogicalTypes } = this.settings;
+    const { convertsLogicalTypes, customLogicalTypes, temporal } = this.settings;
     if (schema.logicalType === undefined || shape.raw || !convertsLogicalTypes) return undefined;
     const custom =
       shape.logical ??
@@ -93,13 +99,21 @@ export class Binder {
       );
     if (custom) return { conversion: customConversion(custom.name, custom, schema) };
     const logical = builtInLogicalType(schema);
-    return logical && { logical, conversion: logical.conversion(schema, shape.as) };
+    if (!logical) return undefined;
+    const conversion = logical.conversion(schema, shape.as);
+    const isTemporal = shape.as
+      ? shape.as === 'temporal'
+      : temporal && logical.family in TEMPORAL_CLASSES;
+    return {
+      logical,
+      conversion: isTemporal ? temporalConversion(logical, conversion) : conversion,
+    };
   }
 
   private underlying(schema: Schema, shape: Shape): Binding {
     switch (schema.type) {
       case 'record':
-        return this.record(schema, shape.class);
+        return this.record(schema, shape.class, shape.class?.fields ?? shape.fields);
       case 'enum':
         return this.enum(schema, shape.symbolValues ?? schema.symbols);
       case 'fixed':
@@ -143,27 +157,36 @@ export class Binder {
     return { kind: 'enum', schema, ...table };
   }
 
-  private record(schema: RecordSchema, classShape: ClassShape | undefined): RecordBinding {
-    const known = this.records.get(classShape ?? schema);
+  private record(
+    schema: RecordSchema,
+    classShape: ClassShape | undefined,
+    shapes: readonly FieldShape[] | undefined,
+  ): RecordBinding {
+    const key = classShape ?? shapes ?? schema;
+    const known = this.records.get(key);
     if (known) return known;
     const fields: FieldBinding[] = [];
     const binding: RecordBinding = { kind: 'record', schema, fields, class: classShape };
-    this.records.set(classShape ?? schema, binding);
+    this.records.set(key, binding);
     if (classShape?.custom) return binding;
     try {
-      this.addFields(fields, schema, classShape);
+      this.addFields(fields, schema, shapes);
     } catch (error) {
       // The stack ran out. A later call must not find a record with only some of its fields.
-      this.records.delete(classShape ?? schema);
+      this.records.delete(key);
       throw error;
     }
     return binding;
   }
 
-  private addFields(fields: FieldBinding[], schema: RecordSchema, classShape?: ClassShape): void {
+  private addFields(
+    fields: FieldBinding[],
+    schema: RecordSchema,
+    shapes?: readonly FieldShape[],
+  ): void {
     schema.fields.forEach((field, index) => {
       const plain: FieldShape = { property: field.name, shape: PLAIN };
-      const { property, shape, optional = false, access } = classShape?.fields[index] ?? plain;
+      const { property, shape, optional = false, access } = shapes?.[index] ?? plain;
       fields.push({
         field,
         property,

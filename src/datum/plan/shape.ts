@@ -12,7 +12,7 @@ export interface Model {
 
 /** What a class or builder says about one type's values. It mirrors the schema; `{}` says nothing. */
 export interface Shape {
-  /** A representation: `number`, `bigint`, `Set`, `Map`, or one that a logical type offers. */
+  /** A representation: `number`, `bigint`, `Set`, `Map`, or one of a logical type, which may be `usual`. */
   readonly as?: string | undefined;
   /** The logical type is ignored. */
   readonly raw?: boolean;
@@ -35,6 +35,8 @@ export interface Shape {
   /** The value of each symbol of an enum. */
   readonly symbolValues?: readonly unknown[];
   readonly class?: ClassShape;
+  /** The fields of a record whose values are plain objects. */
+  readonly fields?: readonly FieldShape[];
 }
 
 /** A class whose instances are a record's values. */

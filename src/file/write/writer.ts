@@ -7,7 +7,7 @@ import { Skippers, type Skip } from '../../datum/interpret/skipper.js';
 import type { Model } from '../../datum/plan/shape.js';
 import { hasEmptyItems } from '../../datum/plan/sizes.js';
 import type { Settings } from '../../datum/settings.js';
-import type { AnyType, Typed } from '../../reflect/declare/types.js';
+import type { AnyType, Typed, TypeWithInput } from '../../reflect/declare/types.js';
 import { align } from '../../reflect/derive/align.js';
 import { firstDifference, sameEncoding } from '../../schema/compare.js';
 import type { Schema } from '../../schema/model.js';
@@ -68,6 +68,11 @@ export class DataFileWriter<T = unknown> {
   }
 
   /** Starts a new file. One that exists at the path is replaced only when the writer closes. */
+  static create<T, Input>(
+    target: FileTarget,
+    type: TypeWithInput<T, Input>,
+    options?: WriteOptions,
+  ): Promise<DataFileWriter<Input>>;
   static create<T>(
     target: FileTarget,
     type: Typed<T>,
@@ -120,6 +125,11 @@ export class DataFileWriter<T = unknown> {
   }
 
   /** Adds to an existing file, with its own schema and codec. With no type, records are plain values. */
+  static append<T, Input>(
+    path: string | URL,
+    type: TypeWithInput<T, Input>,
+    options?: AppendOptions,
+  ): Promise<DataFileWriter<Input>>;
   static append<T>(
     path: string | URL,
     type: Typed<T>,

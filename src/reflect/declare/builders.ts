@@ -2,14 +2,20 @@ import type { Schema } from '../../schema/model.js';
 import { checkKind } from '../../support/arguments.js';
 import { memo } from '../../support/caches.js';
 import type { AnyClass } from '../../support/objects.js';
+import type { PropsOption } from './field-options.js';
+import type { RecordField, RecordInput, RecordValue, WithValidDefaults } from './record-types.js';
+import type { SchemaValue } from './schema-types.js';
 import type {
   AnyLogicalType,
+  Around,
   FieldType,
   LogicalArguments,
   LogicalParams,
   LogicalValue,
   Type,
+  TypeWithInput,
   ValueOf,
+  WrittenOf,
 } from './types.js';
 
 interface Branch {
@@ -35,11 +41,6 @@ function interned<T>(keys: readonly unknown[], make: () => T): T {
     branch = memo(children, key, newBranch);
   }
   return (branch.value ??= make()) as T;
-}
-
-/** Custom attributes of a type or field. They are JSON. */
-export interface PropsOption {
-  props?: Record<string, unknown>;
 }
 
 /** What any named type may be given. */
@@ -75,6 +76,7 @@ export type TypeNode =
   | { kind: 'array' | 'map'; inner: unknown; options: PropsOption & { as?: string } }
   | { kind: 'enum'; name: string; members: object; options: EnumOptions<unknown> }
   | { kind: 'fixed'; name: string; size: number; options: NamedOptions }
+  | { kind: 'record'; name: string; fields: object; options: NamedOptions }
   | { kind: 'union'; types: readonly unknown[] }
   | { kind: 'nullable'; type: unknown }
   | { kind: 'logical'; type: AnyLogicalType; params: Record<string, unknown> }
@@ -96,17 +98,18 @@ export function nodeOf(value: unknown): TypeNode | undefined {
 }
 
 /** A type that is wholly described by `parts`, and so can be shared, unless one of them is JSON that may change. */
-function sharedType<T>(
+function sharedType<Built extends Type>(
   node: TypeNode,
   parts: readonly unknown[],
   options: { as?: unknown } = {},
-): Type<T> {
+): Built {
   checkKind('an object', { options });
   const { as, ...others } = options;
   const isConstant = (part: unknown): boolean =>
     typeof part !== 'object' || nodeOf(part) !== undefined;
   const isShared = parts.every(isConstant) && Object.keys(others).length === 0;
-  return isShared ? interned([node.kind, as, ...parts], () => typeOf<T>(node)) : typeOf(node);
+  const make = (): Built => typeOf(node) as Built;
+  return isShared ? interned([node.kind, as, ...parts], make) : make();
 }
 
 type EnumValue<E> = E extends readonly (infer Member)[] ? Member : E[keyof E & string];
@@ -117,7 +120,11 @@ export const t = Object.freeze({
   array<const S extends FieldType, As extends 'Array' | 'Set' = 'Array'>(
     items: S,
     options: PropsOption & { as?: As } = {},
-  ): Type<As extends 'Set' ? Set<ValueOf<S>> : ValueOf<S>[]> {
+  ): Around<
+    S,
+    As extends 'Set' ? Set<ValueOf<S>> : ValueOf<S>[],
+    As extends 'Set' ? Set<WrittenOf<S>> : WrittenOf<S>[]
+  > {
     return sharedType({ kind: 'array', inner: items, options: { ...options } }, [items], options);
   },
 
@@ -125,7 +132,11 @@ export const t = Object.freeze({
   map<const S extends FieldType, As extends 'object' | 'Map' = 'object'>(
     values: S,
     options: PropsOption & { as?: As } = {},
-  ): Type<As extends 'Map' ? Map<string, ValueOf<S>> : Record<string, ValueOf<S>>> {
+  ): Around<
+    S,
+    As extends 'Map' ? Map<string, ValueOf<S>> : Record<string, ValueOf<S>>,
+    As extends 'Map' ? Map<string, WrittenOf<S>> : Record<string, WrittenOf<S>>
+  > {
     return sharedType({ kind: 'map', inner: values, options: { ...options } }, [values], options);
   },
 
@@ -138,18 +149,38 @@ export const t = Object.freeze({
     return typeOf({ kind: 'enum', name, members, options });
   },
 
+  /**
+   * A record whose values are plain objects. A field is a type, or an object with a `type` and the
+   * options of `@Field`.
+   *
+   * ```ts
+   * const Point = t.record('Point', { x: 'int', y: { type: 'int', default: 0 } });
+   * type Point = ValueOf<typeof Point>;
+   * ```
+   */
+  record<const Fields extends { readonly [property: string]: RecordField }>(
+    name: string,
+    fields: Fields & WithValidDefaults<Fields>,
+    options: NamedOptions = {},
+  ): TypeWithInput<RecordValue<Fields>, RecordInput<Fields>> {
+    checkKind('an object', { fields: fields ?? null });
+    return typeOf({ kind: 'record', name, fields: { ...fields }, options }) as never;
+  },
+
   /** Exactly `size` bytes. */
   fixed(name: string, size: number, options: NamedOptions = {}): Type<Uint8Array> {
     return typeOf({ kind: 'fixed', name, size, options });
   },
 
   /** A union with these branches, in this order. */
-  union<const S extends readonly FieldType[]>(...types: S): Type<ValueOf<S[number]>> {
+  union<const S extends readonly FieldType[]>(
+    ...types: S
+  ): Around<S[number], ValueOf<S[number]>, WrittenOf<S[number]>> {
     return sharedType({ kind: 'union', types }, types);
   },
 
   /** The type, or null. */
-  nullable<const S extends FieldType>(type: S): Type<ValueOf<S> | null> {
+  nullable<const S extends FieldType>(type: S): Around<S, ValueOf<S> | null, WrittenOf<S> | null> {
     return sharedType({ kind: 'nullable', type }, [type]);
   },
 
@@ -164,6 +195,13 @@ export const t = Object.freeze({
   /** Schema JSON, as a value or as text, with plain values. `T` is your word for what they are. */
   schema<T = unknown>(json: Schema | string | object): Type<T> {
     return typeOf({ kind: 'schema', source: json });
+  },
+
+  /** A schema literal, with plain values whose type the compiler works out. */
+  typed<const S extends string | object>(
+    schema: S,
+  ): TypeWithInput<SchemaValue<S>, SchemaValue<S, true>> {
+    return typeOf({ kind: 'schema', source: schema }) as never;
   },
 
   /** A primitive with custom attributes: `t.annotate('string', { sqlType: 'JSON' })`. */

@@ -3,10 +3,10 @@ import { checkKeys, checkKind } from '../../support/arguments.js';
 import { AvroError } from '../../support/errors.js';
 import { isPlainObject, type AnyClass } from '../../support/objects.js';
 import { nodeOf, typeOf } from './builders.js';
+import type { FieldOptions } from './field-options.js';
 import {
   declareClass,
   declareMember,
-  type FieldOptions,
   type MemberDeclaration,
   type RecordOptions,
 } from './metadata.js';
@@ -41,7 +41,7 @@ type Absent<O> =
 type Omittable<O> = O extends { default: unknown } | { defaultJson: unknown } | { nullable: true }
   ? undefined
   : never;
-type AlsoWritten<S, O> =
+export type AlsoWritten<S, O> =
   | Omittable<O>
   | (null extends ValueOf<S> ? undefined : never)
   | (S extends 'long' ? bigint : never)

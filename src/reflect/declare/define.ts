@@ -2,9 +2,15 @@ import { checkKind } from '../../support/arguments.js';
 import { invalidArgument, show } from '../../support/errors.js';
 import { isArray, type AnyClass } from '../../support/objects.js';
 import { typeOf, type Converter } from './builders.js';
-import { MEMBER_DECORATOR, memberDecorator, Record, Union } from './decorators.js';
+import {
+  MEMBER_DECORATOR,
+  memberDecorator,
+  Record,
+  Union,
+  type AlsoWritten,
+} from './decorators.js';
 import { declareClass, type RecordOptions } from './metadata.js';
-import type { FieldDecorator, FieldType, ValueOf } from './types.js';
+import type { FieldDecorator, FieldType, Fit, ValueOf } from './types.js';
 
 /** A field's type, or what its decorators would be: `Field('int', { default: 0 })`, or a list of such. */
 export type FieldDefinition =
@@ -17,6 +23,19 @@ export interface ClassDefinition<T> extends RecordOptions<T> {
   /** The subclasses that the class stands for. The class is then a record only if it lists itself. */
   union?: () => readonly FieldType[];
 }
+
+/** Holds each public property to its type, as its decorators would. */
+export type FittingFields<T, Fields> = {
+  readonly [Key in keyof Fields]: Key extends keyof T ? FitsAll<T[Key], Fields[Key]> : unknown;
+};
+
+type FitsAll<P, Definition> = Definition extends readonly [infer First, ...infer Rest]
+  ? FitsAll<P, First> & FitsAll<P, Rest>
+  : Definition extends FieldDecorator<infer Read, infer Also>
+    ? Fit<P, Read, Also>
+    : Definition extends FieldType
+      ? Fit<P, ValueOf<Definition>, AlsoWritten<Definition, object>>
+      : unknown;
 
 /** How a value object is stored. */
 export interface ValueDefinition<T, S extends FieldType> extends Converter<T, ValueOf<S>> {

@@ -2,11 +2,11 @@ import 'reflect-metadata';
 import type { BinaryDecoder } from '../../binary/decoder.js';
 import type { BinaryEncoder } from '../../binary/encoder.js';
 import type { Access } from '../../datum/plan/shape.js';
-import type { Json } from '../../json/value.js';
-import type { FieldOrder, Schema } from '../../schema/model.js';
+import type { Schema } from '../../schema/model.js';
 import { AvroError } from '../../support/errors.js';
 import { isArray, isPlainObject, isSameValue, type AnyClass } from '../../support/objects.js';
-import type { NamedOptions, PropsOption } from './builders.js';
+import type { NamedOptions } from './builders.js';
+import type { FieldOptions } from './field-options.js';
 import type { Type } from './types.js';
 
 /** The options of `@Record`. */
@@ -27,28 +27,6 @@ export interface RecordOptions<T = object> extends NamedOptions {
   read?: (decoder: BinaryDecoder) => T;
   /** Writes an instance itself, exactly as the schema describes. Needs `read`. */
   write?: (value: T, encoder: BinaryEncoder) => void;
-}
-
-/** The options of `@Field`. */
-export interface FieldOptions<T = unknown> extends PropsOption {
-  /** The property's name by default. */
-  name?: string;
-  doc?: string;
-  /** A value of the property's type, for data that lacks the field. */
-  default?: T;
-  /** In place of `default`: the default exactly as the schema's JSON spells it. */
-  defaultJson?: Json;
-  /** Earlier names. */
-  aliases?: readonly string[];
-  order?: FieldOrder;
-  /** Adds a null branch, which is read as undefined. */
-  optional?: boolean;
-  /** Adds a null branch, which is read as null. */
-  nullable?: boolean;
-  /** A getter that is written, and never assigned when reading. */
-  computed?: boolean;
-  /** Leaves a union's branches in their listed order, rather than putting the default's first. */
-  keepOrder?: boolean;
 }
 
 /** What one decorator says about a property. */

@@ -13,6 +13,19 @@ export interface Type<T = unknown> {
   readonly '~node': unknown;
 }
 
+/** A type whose values may be written as `Input`, which leaves out fields that have defaults. */
+export interface TypeWithInput<T, Input> extends Type<T> {
+  /** For the compiler only; it is never set. */
+  readonly '~input': { readonly value: Input };
+}
+
+/** What may be written as a `FieldType`. */
+export type WrittenOf<S> = S extends TypeWithInput<unknown, infer Input> ? Input : ValueOf<S>;
+
+/** A builder's type. It has an input of its own only if one of the types inside it has. */
+export type Around<Inner, T, Input> = Type<T> &
+  ([Extract<Inner, { '~input': unknown }>] extends [never] ? unknown : TypeWithInput<T, Input>);
+
 /** The values of each type that is written as a name. */
 export interface PrimitiveValues {
   null: null;
@@ -66,7 +79,7 @@ type ValueOfEach<S> = S extends keyof PrimitiveValues
 
 /** What may be written as an `AnyType`. Only a class or a builder says. */
 export type InputOf<S> =
-  S extends AnyClass<infer T> ? T : S extends Type<infer T> ? Writable<T> : unknown;
+  S extends AnyClass<infer T> ? T : S extends Type ? Writable<WrittenOf<S>> : unknown;
 
 /** The values of each logical type of the specification. */
 export interface LogicalValues {
@@ -85,6 +98,25 @@ export interface LogicalValues {
   duration: Duration;
 }
 
+/** A class of the global `Temporal`, or unknown for those who lack its types. */
+type TemporalClass<Name extends string> = typeof globalThis extends {
+  Temporal: { [Key in Name]: { prototype: infer Instance } };
+}
+  ? Instance
+  : unknown;
+
+type TemporalName<L> = L extends 'date'
+  ? 'PlainDate'
+  : L extends 'duration'
+    ? 'Duration'
+    : L extends `time-${string}`
+      ? 'PlainTime'
+      : L extends `timestamp-${string}`
+        ? 'Instant'
+        : L extends `local-${string}`
+          ? 'PlainDateTime'
+          : never;
+
 /** A logical type: the name of one in the specification, or a definition of your own. */
 export type AnyLogicalType = keyof LogicalValues | LogicalTypeDefinition<unknown, unknown>;
 
@@ -92,8 +124,14 @@ type OverLong = 'time-micros' | `${'' | 'local-'}timestamp-${'millis' | 'micros'
 
 /** The parameters of a logical type. */
 export type LogicalParams<L> = {
-  /** `'raw'` gives the underlying values, `'bigint'` gives those of a long as bigints, and `'string'` gives a date as text. */
-  as?: 'raw' | (L extends OverLong ? 'bigint' : L extends 'date' ? 'string' : never);
+  /**
+   * `'raw'` gives the underlying values, `'bigint'` gives those of a long as bigints, `'string'` gives
+   * a date as text, and `'temporal'` gives values of the global `Temporal`.
+   */
+  as?:
+    | 'raw'
+    | ([TemporalName<L>] extends [never] ? never : 'temporal')
+    | (L extends OverLong ? 'bigint' : L extends 'date' ? 'string' : never);
   /** Another underlying type, such as `t.fixed('Uuid', 16)`. */
   type?: FieldType;
   /** Custom attributes of the type. */
@@ -110,15 +148,17 @@ export type LogicalArguments<L, P> = L extends 'decimal' ? [params: P] : [params
 /** The values of a logical type with these parameters. */
 export type LogicalValue<L, P> = P extends { as: 'string' }
   ? string
-  : P extends { as: 'bigint' }
-    ? bigint
-    : P extends { as: 'raw' }
-      ? RawValue<L, P>
-      : L extends keyof LogicalValues
-        ? LogicalValues[L]
-        : L extends LogicalTypeDefinition<infer Value, unknown>
-          ? Value
-          : never;
+  : P extends { as: 'temporal' }
+    ? TemporalClass<TemporalName<L>>
+    : P extends { as: 'bigint' }
+      ? bigint
+      : P extends { as: 'raw' }
+        ? RawValue<L, P>
+        : L extends keyof LogicalValues
+          ? LogicalValues[L]
+          : L extends LogicalTypeDefinition<infer Value, unknown>
+            ? Value
+            : never;
 
 type RawValue<L, P> = L extends `${string}-nanos`
   ? bigint
@@ -172,7 +212,7 @@ export interface AnyWith<Added> {
 }
 
 /** Unknown if the property fits; otherwise something that no decorator's argument is. */
-type Fit<P, Read, AlsoWritten> = unknown extends P
+export type Fit<P, Read, AlsoWritten> = unknown extends P
   ? unknown
   : unknown extends Read
     ? unknown

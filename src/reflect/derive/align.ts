@@ -1,4 +1,4 @@
-import type { Access, ClassShape, FieldShape, Model, Shape } from '../../datum/plan/shape.js';
+import type { Access, FieldShape, Model, Shape } from '../../datum/plan/shape.js';
 import { getField, setField } from '../../datum/values.js';
 import { builtInLogicalType } from '../../logical/built-in.js';
 import { sameEncoding } from '../../schema/compare.js';
@@ -74,7 +74,7 @@ class Aligner {
       case 'enum':
         return this.enum(own, shape, theirs as typeof own, path);
       case 'record':
-        return this.record(own, shape.class, theirs as typeof own, path);
+        return this.record(own, shape, theirs as typeof own, path);
       case 'fixed': {
         const { size } = theirs as typeof own;
         return size === own.size
@@ -122,11 +122,12 @@ class Aligner {
 
   private record(
     own: RecordSchema,
-    classShape: ClassShape | undefined,
+    { class: classShape, fields: plainFields }: Shape,
     theirs: RecordSchema,
     path: string,
   ): Shape {
-    if (!classShape || classShape.custom) {
+    const ownFields = classShape?.fields ?? plainFields;
+    if (!ownFields || classShape?.custom) {
       const same = sameEncoding(own, theirs);
       return same
         ? {}
@@ -135,13 +136,17 @@ class Aligner {
     const known = this.records.get(own, theirs);
     if (known) return known;
     const fields: FieldShape[] = [];
-    const shape = this.records.set(own, theirs, { class: { ...classShape, fields } });
+    const shape = this.records.set(
+      own,
+      theirs,
+      classShape ? { class: { ...classShape, fields } } : { fields },
+    );
 
     const sources = matchFields(theirs, own);
     for (const field of theirs.fields) {
       const index = sources.indexOf(field);
       if (index >= 0) {
-        const mine = classShape.fields[index];
+        const mine = ownFields[index];
         // Where the class means null by undefined, the schema's own default must not take its place.
         const meansNull =
           mine.optional && own.fields[index].default === null && field.default !== null;
@@ -169,7 +174,7 @@ class Aligner {
     own.fields.forEach(({ name }, index) => {
       if (!sources[index]) {
         this.report(
-          `${path}.${classShape.fields[index].property}`,
+          `${path}.${ownFields[index].property}`,
           `the schema has no field ${show(name)}`,
         );
       }

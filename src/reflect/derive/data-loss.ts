@@ -9,7 +9,7 @@ import {
 } from '../../support/objects.js';
 import { classDeclaration, lineage, memberDeclarations } from '../declare/metadata.js';
 import type { ReflectorOptions } from '../options.js';
-import { membersOf } from './members.js';
+import { membersOf, recordOptionsOf } from './members.js';
 
 /** Finds what would be lost by writing an instance of another class as `type`. */
 export function lossOfOtherClass(
@@ -23,7 +23,9 @@ export function lossOfOtherClass(
       // A class that Avro knows nothing of is taken for its properties, as a plain object is.
       const isDeclared = (ancestor: AnyClass): boolean =>
         memberDeclarations(ancestor).length + Object.keys(classDeclaration(ancestor)).length > 0;
-      return ancestors.some(isDeclared) ? 'that is another record' : undefined;
+      return ancestors.some(isDeclared) || recordOptionsOf(other, options)
+        ? 'that is another record'
+        : undefined;
     }
     const addsFields =
       ancestors

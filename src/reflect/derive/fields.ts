@@ -57,7 +57,13 @@ export class FieldDeriver {
       if (member.embedded) return this.embed(member, property, [...enclosing, type]);
       return {
         property,
-        fields: [this.field(type, member, property)],
+        fields: [
+          this.field(
+            member,
+            property,
+            member.type ? member.type.spec : inferType(type, member, this.options),
+          ),
+        ],
         pick: (values) => values[member.property as never],
       };
     });
@@ -69,17 +75,16 @@ export class FieldDeriver {
     return { fields, creation: { by: 'fromValues', create }, properties };
   }
 
-  private field(owner: AnyClass, member: Member, property: Property): DerivedField {
-    const { label, name, options } = member;
+  field(
+    { label, name, options }: Pick<Member, 'label' | 'name' | 'options'>,
+    property: Property,
+    spec: unknown,
+  ): DerivedField {
     const place = { label, inClass: true };
-    const spec = member.type?.spec;
     if (isArray(spec) && spec.length === 1) {
       throw classError(label, 'a list of types is a union; for an array, write t.array(type)');
     }
-    let type: TypeJson = this.types.derive(
-      member.type ? member.type.spec : inferType(owner, member, this.options),
-      place,
-    );
+    let type: TypeJson = this.types.derive(spec, place);
 
     const holdsNull = type.json === 'null' || (isArray(type.json) && type.json.includes('null'));
     const optional =
@@ -189,11 +194,12 @@ export class FieldDeriver {
 
 function propertyOf(
   type: AnyClass,
-  { property, label, access, options }: Member,
+  { property, label, access, hintedAccess, options }: Member,
   creation: Creation,
 ): Property {
   const get = access?.get ?? ((record: object): unknown => record[property as never]);
   if (options.computed) return { property, access: { get, set: () => undefined }, computed: true };
+  if (hintedAccess) return { property, access: hintedAccess };
   const setsItself =
     creation.by === 'fromValues' || classDeclaration(type).record?.read !== undefined;
   if (!setsItself && (access ? !access.set : isGetterOnly(type, property))) {

@@ -32,6 +32,20 @@ export function isClass(value: unknown): value is AnyClass {
   );
 }
 
+const warned = new WeakSet<AnyClass>();
+
+/** For a record that takes its name from its class. */
+export function warnIfMinified(type: AnyClass): void {
+  // People write `class Tx {`, and minifiers `class Tx{` or `class e{`.
+  const isTerse = /^[^{]*\S\{/.test(Function.prototype.toString.call(type));
+  const looksMinified = isTerse ? /^[\w$]{1,2}$/ : /^[a-z_$][\w$]?$/;
+  if (!looksMinified.test(type.name) || warned.has(type)) return;
+  warned.add(type);
+  console.warn(
+    `avroclass: the class ${type.name} looks minified, so its record's name may change with each build; state it, as in @Record({ name: 'User' })`,
+  );
+}
+
 /** The type that a class is stored as when it is not a record: by a mapper, a registration, or its nature. */
 export function storedTypeOf(type: AnyClass, options: ReflectorOptions): unknown {
   return mapped({ type }, options) ?? classDeclaration(type).value ?? BUILT_IN_CLASSES.get(type);

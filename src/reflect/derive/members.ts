@@ -1,17 +1,20 @@
 import type { Access } from '../../datum/plan/shape.js';
 import type { AnyClass } from '../../support/objects.js';
+import type { FieldOptions } from '../declare/field-options.js';
 import {
+  classDeclaration,
   designType,
   lineage,
   memberDeclarations,
-  type FieldOptions,
   type MemberDeclaration,
+  type RecordOptions,
 } from '../declare/metadata.js';
 import {
   checkDeclaredKeys,
   classError,
   respell,
   type PropertyHints,
+  type RecordHints,
   type ReflectorOptions,
 } from '../options.js';
 import { runsConstructor } from './creation.js';
@@ -28,12 +31,15 @@ export interface Member {
   readonly knownClass: unknown;
   readonly options: FieldOptions;
   readonly embedded: MemberDeclaration['embedded'];
+  /** How a private member is reached. */
   readonly access: Access | undefined;
+  /** How a plug-in reaches it. */
+  readonly hintedAccess?: Access | undefined;
 }
 
 type Draft = Partial<MemberDeclaration>;
 
-const FIELD_OPTIONS = [
+export const FIELD_OPTIONS = [
   'name',
   'doc',
   'default',
@@ -47,10 +53,24 @@ const FIELD_OPTIONS = [
   'keepOrder',
 ];
 
+/** What `@Record` or a plug-in says about a class, if it is a record. */
+export function recordOptionsOf(
+  type: AnyClass,
+  options: ReflectorOptions,
+): RecordOptions | undefined {
+  const [{ record }, hints] = [classDeclaration(type), recordHints(type, options)];
+  return hints ? { doc: hints.doc, ...record } : record;
+}
+
+function recordHints(type: AnyClass, { plugins = [] }: ReflectorOptions): RecordHints | undefined {
+  return plugins.map((plugin) => plugin.record?.(type)).find(Boolean);
+}
+
 /** The fields of a class in order: inherited ones first, and an override in the place of its original. */
 export function membersOf(type: AnyClass, options: ReflectorOptions): Member[] {
   const drafts = new Map<string, Draft>();
   const addBare = (property: string): unknown => drafts.has(property) || drafts.set(property, {});
+  recordHints(type, options)?.properties.forEach((property) => addBare(property));
   for (const owner of lineage(type)) {
     for (const [property, draft] of ownDrafts(owner)) drafts.set(property, draft);
     for (const plugin of options.plugins ?? []) {
@@ -58,12 +78,13 @@ export function membersOf(type: AnyClass, options: ReflectorOptions): Member[] {
     }
   }
   const needsInstance =
-    options.includeUndecorated || options.plugins?.some((plugin) => 'describe' in plugin);
+    options.includeUndecorated ||
+    options.plugins?.some((plugin) => 'describe' in plugin && !plugin.record);
   const initial = new Map(needsInstance ? initialValues(type) : []);
   if (options.includeUndecorated) for (const property of initial.keys()) addBare(property);
 
   return [...drafts].flatMap(([property, draft]) => {
-    const hints = hintsFor(type, property, options);
+    const hints = hintsFor(type, property, draft, options);
     return draft.ignored || hints.ignore
       ? []
       : [member(type, property, draft, hints, initial.get(property), options)];
@@ -104,10 +125,12 @@ function initialValues(type: AnyClass): [string, unknown][] {
 function hintsFor(
   type: AnyClass,
   property: string,
+  { type: stated, options }: Draft,
   { plugins = [] }: ReflectorOptions,
 ): PropertyHints {
+  const declared = options && { hasType: stated !== undefined, options };
   return plugins.reduce<PropertyHints>(
-    (hints, plugin) => ({ ...plugin.describe?.(type, property), ...hints }),
+    (hints, plugin) => ({ ...plugin.describe?.(type, property, declared), ...hints }),
     {},
   );
 }
@@ -120,7 +143,8 @@ function member(
   initialValue: unknown,
   reflector: ReflectorOptions,
 ): Member {
-  const { options = {}, embedded, access } = draft;
+  const { embedded, access } = draft;
+  const options: FieldOptions = { ...hints.options, ...draft.options };
   const { fieldNames, ignoreDeclaredNames } = reflector;
   const bare = property.replace(/^#/, '');
   const respelt =
@@ -142,5 +166,6 @@ function member(
     options,
     embedded,
     access,
+    hintedAccess: hints.access,
   };
 }

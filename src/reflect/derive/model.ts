@@ -4,7 +4,7 @@ import { absentBytes } from '../../datum/defaults.js';
 import { JsonPrinters } from '../../datum/interpret/json-printer.js';
 import { WriteInterpreter } from '../../datum/interpret/writer.js';
 import { Binder } from '../../datum/plan/bind.js';
-import type { ClassShape, Model, Shape } from '../../datum/plan/shape.js';
+import type { ClassShape, FieldShape, Model, Shape } from '../../datum/plan/shape.js';
 import { DEFAULT_SETTINGS } from '../../datum/settings.js';
 import { findProblems } from '../../datum/validate.js';
 import { parseJson } from '../../json/parse.js';
@@ -21,15 +21,17 @@ import { isNamed, type FieldSchema, type Schema } from '../../schema/model.js';
 import type { ParseContext, ParseOptions } from '../../schema/parse-options.js';
 import { parseSchema } from '../../schema/parse.js';
 import type { AvroError } from '../../support/errors.js';
-import { getOwn, type AnyClass, type Mutable } from '../../support/objects.js';
-import { nodeOf } from '../declare/builders.js';
-import { classDeclaration, markUsed, type RecordOptions } from '../declare/metadata.js';
+import { getOwn, isPlainObject, type AnyClass, type Mutable } from '../../support/objects.js';
+import { nodeOf, type NodeOf } from '../declare/builders.js';
+import { markUsed, type RecordOptions } from '../declare/metadata.js';
+import type { FieldOptions } from '../declare/field-options.js';
 import { checkDeclaredKeys, classError, type ReflectorOptions } from '../options.js';
 import { align } from './align.js';
 import { freshCreator } from './creation.js';
 import { lossOfData, lossOfOtherClass } from './data-loss.js';
 import { FieldDeriver, type DerivedField } from './fields.js';
-import { isClass } from './inference.js';
+import { isClass, warnIfMinified } from './inference.js';
+import { FIELD_OPTIONS, recordOptionsOf } from './members.js';
 import { NAMED_OPTIONS, namedJson, withProps, type TypeJson } from './type-json.js';
 import { TypeDeriver, type ClassDeriver } from './type.js';
 
@@ -51,6 +53,7 @@ class ModelDeriver implements ClassDeriver {
   private readonly types: TypeDeriver;
   private readonly fieldDeriver: FieldDeriver;
   private readonly records = new Map<AnyClass, TypeJson>();
+  private readonly plainRecords = new Map<object, TypeJson>();
   private readonly labels = new Map<object, string>();
   private readonly fields: DerivedField[] = [];
   /** Schemas that someone else owns, by the JSON that stands for them. */
@@ -99,7 +102,7 @@ class ModelDeriver implements ClassDeriver {
   record(type: AnyClass): TypeJson {
     const known = this.records.get(type);
     if (known) return known;
-    const options = classDeclaration(type).record!;
+    const options = recordOptionsOf(type, this.options)!;
     const label = type.name || 'class';
     checkDeclaredKeys(options, RECORD_OPTIONS, '@Record', label);
     if (!options.read !== !options.write) {
@@ -115,6 +118,32 @@ class ModelDeriver implements ClassDeriver {
         })
       : this.bound(type, options.schema);
     this.records.set(type, derived);
+    return derived;
+  }
+
+  plainRecord(node: NodeOf<'record'>): TypeJson {
+    const known = this.plainRecords.get(node);
+    if (known) return known;
+    const { name: label, options } = node;
+    checkDeclaredKeys(options, NAMED_OPTIONS, 't.record', label);
+    const shapes: FieldShape[] = [];
+    const json = this.recordJson('record', label, options, label);
+    // Registered first, because its fields may lead back to it.
+    const derived = { json, shape: { fields: shapes } };
+    this.plainRecords.set(node, derived);
+    // Its fields are what its TypeScript type says, whatever a reflector does to those of classes.
+    const deriver = new FieldDeriver({}, this.types);
+    for (const [property, given] of Object.entries<unknown>(node.fields as never)) {
+      const hasOptions = isPlainObject(given) && !nodeOf(given);
+      const { type, ...own } = (hasOptions ? given : { type: given }) as FieldOptions & {
+        type?: unknown;
+      };
+      const member = { label: `${label}.${property}`, name: own.name ?? property, options: own };
+      checkDeclaredKeys(own, FIELD_OPTIONS, 'a field', member.label);
+      const field = deriver.field(member, { property }, type);
+      shapes.push(field.shape);
+      this.addField(json, field);
+    }
     return derived;
   }
 
@@ -134,18 +163,16 @@ class ModelDeriver implements ClassDeriver {
   }
 
   private derivedRecord(type: AnyClass, options: RecordOptions, label: string): TypeJson {
-    const { namespace = this.options.namespace, error, props } = options;
-    if (options.strict === false) this.tolerate();
-    const head = namedJson(error ? 'error' : 'record', this.recordName(type, options), {
-      ...options,
-      namespace,
-    });
-    const json = withProps({ ...head, fields: [] as object[] }, props, { label });
+    const json = this.recordJson(
+      options.error ? 'error' : 'record',
+      this.recordName(type, options),
+      options,
+      label,
+    );
     const shape = this.classShape(type, options);
     const derived = { json, shape: { class: shape } };
     // Registered first, because its fields may lead back to it.
     this.records.set(type, derived);
-    this.labels.set(json, label);
 
     const { fields, creation, properties } = this.fieldDeriver.fieldsOf(type);
     if (fields.length === 0 && type.length > 0 && !options.create) {
@@ -159,12 +186,29 @@ class ModelDeriver implements ClassDeriver {
       shape.lossReason = lossOfData(type, shape.lossReason);
     }
     Object.assign(shape, { creation, properties, fields: fields.map((field) => field.shape) });
-    for (const field of fields) {
-      json.fields.push(field.json);
-      this.labels.set(field.json, field.label);
-      this.fields.push(field);
-    }
+    for (const field of fields) this.addField(json, field);
     return derived;
+  }
+
+  /** With no fields yet. */
+  private recordJson(
+    kind: string,
+    name: string,
+    options: RecordOptions,
+    label: string,
+  ): { fields: object[] } {
+    const { namespace = this.options.namespace, props } = options;
+    if (options.strict === false) this.tolerate();
+    const head = namedJson(kind, name, { ...options, namespace });
+    const json = withProps({ ...head, fields: [] }, props, { label });
+    this.labels.set(json, label);
+    return json;
+  }
+
+  private addField(record: { fields: object[] }, field: DerivedField): void {
+    record.fields.push(field.json);
+    this.labels.set(field.json, field.label);
+    this.fields.push(field);
   }
 
   private classShape(type: AnyClass, { read, write }: RecordOptions): Mutable<ClassShape> {
@@ -180,10 +224,12 @@ class ModelDeriver implements ClassDeriver {
     };
   }
 
-  private recordName(type: AnyClass, { name = type.name }: RecordOptions): string {
+  private recordName(type: AnyClass, options: RecordOptions): string {
     const { recordNames = {} } = this.options;
+    const { name = type.name } = options;
     const other =
       typeof recordNames === 'function' ? recordNames(name, type) : getOwn(recordNames, name);
+    if ((other ?? options.name) === undefined) warnIfMinified(type);
     return (other as string | undefined) ?? name;
   }
 }

@@ -2,6 +2,7 @@ import type { Shape } from '../../datum/plan/shape.js';
 import { BUILT_IN_LOGICAL_TYPES } from '../../logical/built-in.js';
 import { checkDefinition } from '../../logical/custom.js';
 import type { BuiltInLogicalType } from '../../logical/logical-type.js';
+import { TEMPORAL_CLASSES } from '../../logical/temporal.js';
 import { isSchema } from '../../schema/create.js';
 import { parseSchema, schemaTextToJson } from '../../schema/parse.js';
 import { checkChoice } from '../../support/arguments.js';
@@ -12,6 +13,7 @@ import { nodeOf, type NodeOf, type TypeNode } from '../declare/builders.js';
 import { classDeclaration } from '../declare/metadata.js';
 import { checkDeclaredKeys, classError, type ReflectorOptions } from '../options.js';
 import { isClass, notARecord, storedTypeOf } from './inference.js';
+import { recordOptionsOf } from './members.js';
 import {
   branchesOfJson,
   deriveEnum,
@@ -27,6 +29,7 @@ import {
 /** What deriving types leaves to others. */
 export interface ClassDeriver {
   record(type: AnyClass): TypeJson;
+  plainRecord(node: NodeOf<'record'>): TypeJson;
   bound(type: unknown, schema: unknown): TypeJson;
   /** Has the whole schema parsed tolerantly. */
   tolerate(): void;
@@ -68,14 +71,14 @@ export class TypeDeriver {
   private class(type: AnyClass, place: Usage): TypeJson {
     const stored = storedTypeOf(type, this.options);
     if (stored !== undefined && stored !== type) return this.derive(stored, place);
-    const { record, union } = classDeclaration(type);
+    const { union } = classDeclaration(type);
     if (union && !this.expanding.includes(type)) {
       this.expanding.push(type);
       const derived = this.derive(union, { label: place.label || type.name, inClass: true });
       this.expanding.pop();
       return derived;
     }
-    if (!record) throw notARecord(place.label, type);
+    if (!recordOptionsOf(type, this.options)) throw notARecord(place.label, type);
     // A record's own fields may use the base class as a type again.
     const expanding = this.expanding.splice(0);
     const derived = this.classes.record(type);
@@ -101,6 +104,8 @@ export class TypeDeriver {
       case 'fixed':
         if (node.options.strict === false) this.classes.tolerate();
         return node.kind === 'enum' ? deriveEnum(node, place) : deriveFixed(node, place);
+      case 'record':
+        return this.classes.plainRecord(node);
       case 'union':
         return this.union(node.types, place);
       case 'nullable':
@@ -147,7 +152,7 @@ export class TypeDeriver {
     const branches = specs.flatMap((spec) => branchesOfJson(this.derive(spec, place), place));
     // Two base classes may list one subclass, and two nullable types share one null.
     const isRepeat = ({ json, shape }: TypeJson, index: number): boolean =>
-      (json === 'null' || shape.class !== undefined) &&
+      (json === 'null' || (shape.class ?? shape.fields) !== undefined) &&
       branches.findIndex((other) => other.json === json) < index;
     return unionOf(
       branches.filter((branch, index) => !isRepeat(branch, index)),
@@ -215,12 +220,16 @@ function deriveLogical(
       'raw',
       ...(json.type === 'long' ? ['bigint'] : []),
       ...(builtIn?.representations ?? []),
+      ...(builtIn && builtIn.family in TEMPORAL_CLASSES ? ['temporal'] : []),
     ]);
     if (builtIn) checkBuiltIn(builtIn, node.params, json, place);
   } catch (error) {
     throw classError(place.label, locate(error, 'INVALID_CLASS').reason);
   }
-  return { json, shape: logicalShape(name, as, { ...underlying.shape, as, logical: custom }) };
+  return {
+    json,
+    shape: logicalShape(name, as, { ...underlying.shape, as: as ?? 'usual', logical: custom }),
+  };
 }
 
 function logicalShape(name: string, as: string | undefined, shape: Shape): Shape {

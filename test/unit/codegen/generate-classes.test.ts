@@ -261,7 +261,7 @@ it.each([
   [
     [USER],
     { long: 'number' },
-    'generateClasses has no option "long"; use longs, enums or printWidth',
+    'generateClasses has no option "long"; use longs, enums, temporal or printWidth',
   ],
   [[USER], { printWidth: 0 }, 'the print width must be a whole number of 1 or more, got 0'],
 ])('refuses bad arguments (%#)', (schemas, options: any, message) => {

@@ -5,6 +5,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 const FITTING = [
   'test/unit/reflect/declare/types/decorators.ts',
   'test/unit/reflect/declare/types/registry.ts',
+  'test/unit/reflect/declare/types/plain.ts',
 ];
 const ADVICE = 'test/unit/reflect/declare/types/advice.ts';
 
@@ -36,7 +37,11 @@ describe.each([
   }
 
   it('types that fit compile, and mismatched ones do not', () => {
-    expect(FITTING.flatMap(problemsIn)).toEqual([]);
+    expect(
+      FITTING.flatMap(problemsIn)
+        .map((one) => Object.values(one).join(' '))
+        .join('\n'),
+    ).toBe('');
   });
 
   it('each error names the fix', () => {
