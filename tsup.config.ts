@@ -33,6 +33,7 @@ export default defineConfig({
     'class-transformer': 'src/integrations/class-transformer/index.ts',
     mongodb: 'src/integrations/mongodb/index.ts',
     platformatic: 'src/integrations/platformatic/index.ts',
+    nestjs: 'src/integrations/nestjs/index.ts',
   },
   format: ['esm', 'cjs'],
   target: 'es2022',

@@ -11,7 +11,7 @@ export default defineConfig({
     alias: [
       { find: /^avroclass$/, replacement: `${source}/index.ts` },
       {
-        find: /^avroclass\/(class-transformer|mongodb|platformatic)$/,
+        find: /^avroclass\/(class-transformer|mongodb|nestjs|platformatic)$/,
         replacement: `${source}/integrations/$1/index.ts`,
       },
       { find: /^avroclass\/(glue|azure)$/, replacement: `${source}/registry/$1/index.ts` },

@@ -1,0 +1,114 @@
+import {
+  NotAcceptableException,
+  StreamableFile,
+  type CallHandler,
+  type ExecutionContext,
+  type NestInterceptor,
+} from '@nestjs/common';
+import { map, tap, type Observable } from 'rxjs';
+import type { TypeOptions } from '../../../api/codecs.js';
+import type { AnyType } from '../../../reflect/declare/types.js';
+import { checkInteger } from '../../../support/arguments.js';
+import { show } from '../../../support/errors.js';
+import { checkOptions, codecFinder, type CodecFinder } from './codecs.js';
+import { isAvroType, parseAccept } from './media-types.js';
+import { bytesIn, placeholderFor, readBody, type HttpRequest } from './request-body.js';
+
+/** The options of an `AvroInterceptor`. */
+export interface AvroInterceptorOptions extends TypeOptions {
+  /** The type of the handler's result, such as `t.array(Order)`. An instance needs none. */
+  type?: AnyType;
+  /** The most bytes that an Avro request body may have. Default 1 MiB. */
+  maxBodySize?: number;
+}
+
+/** What the responses of Express and Fastify share. */
+interface HttpResponse {
+  readonly headersSent?: boolean;
+  readonly sent?: boolean;
+  getHeader(name: string): string | number | string[] | undefined;
+  header(name: string, value: string): unknown;
+}
+
+/** The metadata of `@Redirect`, `@Render` and `@Sse`, whose results are not the response's body. */
+const BODYLESS_ROUTES = ['__redirect__', '__renderTemplate__', '__sse__'];
+
+let hasRun = false;
+
+/** An interceptor runs before the pipes, so a pipe that finds this false has none. */
+export function hasIntercepted(): boolean {
+  return hasRun;
+}
+
+/**
+ * Reads Avro request bodies for an `AvroPipe`, and answers with Avro when the Accept header
+ * prefers `application/avro` or `avro/binary`. JSON is left alone.
+ *
+ * ```ts
+ * app.useGlobalInterceptors(new AvroInterceptor());
+ * ```
+ */
+export class AvroInterceptor implements NestInterceptor {
+  private readonly findCodec: CodecFinder;
+  private readonly maxBodySize: number;
+
+  constructor(options: AvroInterceptorOptions = {}) {
+    checkOptions(options);
+    const { maxBodySize = 2 ** 20, ...rest } = options;
+    this.maxBodySize = checkInteger('maxBodySize', maxBodySize, 0);
+    this.findCodec = codecFinder(rest);
+  }
+
+  /** Nest calls this for each request. */
+  async intercept(context: ExecutionContext, next: CallHandler): Promise<Observable<unknown>> {
+    hasRun = true;
+    if (context.getType() !== 'http') return next.handle();
+    const request = context.switchToHttp().getRequest<HttpRequest>();
+    if (isAvroType(request.headers['content-type'])) {
+      request.body = placeholderFor(await readBody(request, this.maxBodySize));
+    }
+    // Exception filters and loggers look at the body afterwards, and must not meet the placeholder.
+    const leaveBytes = (): void => {
+      const bytes = bytesIn(request.body);
+      if (bytes) request.body = bytes;
+    };
+    return next.handle().pipe(
+      tap({ error: leaveBytes, finalize: leaveBytes }),
+      map((result: unknown) => this.answer(result, context)),
+    );
+  }
+
+  private answer(result: unknown, context: ExecutionContext): unknown {
+    const http = context.switchToHttp();
+    const response = http.getResponse<HttpResponse>();
+    if (result === undefined || result === response || result instanceof StreamableFile) {
+      return result;
+    }
+    if (response.headersSent || response.sent) return result;
+    if (BODYLESS_ROUTES.some((key) => Reflect.hasMetadata(key, context.getHandler()))) {
+      return result;
+    }
+
+    varyByAccept(response);
+    const { avroType, allowsJson } = parseAccept(http.getRequest<HttpRequest>().headers.accept);
+    if (!avroType) return result;
+    const codec = this.findCodec(result?.constructor);
+    // Nest sends null as no body, and so does this, unless the route's type has a null.
+    if (result === null && codec?.validate(null).length !== 0) return result;
+    if (!codec) {
+      if (allowsJson) return result;
+      throw new NotAcceptableException(
+        `the result is ${typeof result === 'object' ? show(result) : `a ${typeof result}`}, which has no Avro type; accept JSON, or give the route an AvroInterceptor with a type`,
+      );
+    }
+    const bytes = codec.encode(result);
+    response.header('Content-Type', avroType);
+    return new StreamableFile(bytes);
+  }
+}
+
+function varyByAccept(response: HttpResponse): void {
+  const names = String(response.getHeader('Vary') ?? '').match(/[^\s,]+/g) ?? ([] as string[]);
+  if (names.some((name) => name === '*' || name.toLowerCase() === 'accept')) return;
+  response.header('Vary', [...names, 'Accept'].join(', '));
+}

@@ -1,0 +1,313 @@
+import { gzipSync } from 'node:zlib';
+import {
+  Body,
+  Catch,
+  Controller,
+  Get,
+  Header,
+  Module,
+  Post,
+  Redirect,
+  Res,
+  UseInterceptors,
+  ValidationPipe,
+} from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { Field, Record, Reflector, t } from 'avroclass';
+import { AvroInterceptor, AvroPipe } from 'avroclass/nestjs';
+import { Min } from 'class-validator';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { bytes, failure, hex } from '../../../support/helpers.js';
+
+@Record()
+class Order {
+  @Field('string') id = 'a';
+  @Field('int') @Min(1) quantity = 2;
+}
+const ORDER = '026104';
+const AVRO = 'application/avro';
+
+class Undecorated {
+  id = 'a';
+}
+
+@Controller()
+class Orders {
+  @Post('echo') echo(@Body() order: Order) {
+    return { isInstance: order instanceof Order, ...order };
+  }
+  @Post('list') list(@Body(new AvroPipe({ type: t.array(Order) })) orders: Order[]) {
+    return orders.map((order) => order instanceof Order);
+  }
+  @Post('field') field(@Body('id') id: string) {
+    return { id };
+  }
+  @Post('undecorated') undecorated(@Body() body: Undecorated) {
+    return { ...body };
+  }
+  @Get('one') @Header('Vary', 'Origin') one() {
+    return new Order();
+  }
+  @Get('many') @UseInterceptors(new AvroInterceptor({ type: t.array(Order) })) many() {
+    return [new Order()];
+  }
+  @Get('maybe') @UseInterceptors(new AvroInterceptor({ type: t.nullable(Order) })) maybe() {
+    return null;
+  }
+  @Get('null') nothing() {
+    return null;
+  }
+  @Get('plain') plain() {
+    return { id: 'a' };
+  }
+  @Get('wrong') wrong() {
+    return Object.assign(new Order(), { quantity: 0.5 });
+  }
+  @Get('moved') @Redirect() moved() {
+    return { url: '/one' };
+  }
+  @Get('own') own(@Res() response: any) {
+    return response.send('mine');
+  }
+}
+
+function useBoth(app) {
+  app.useGlobalInterceptors(new AvroInterceptor());
+  app.useGlobalPipes(new AvroPipe());
+}
+
+async function start(configure = useBoth, controller: any = Orders) {
+  @Module({ controllers: [controller] })
+  class AppModule {}
+  const app = await NestFactory.create(AppModule, { logger: false, forceCloseConnections: true });
+  configure(app);
+  await app.listen(0, '127.0.0.1');
+  onTestFinished(() => app.close());
+  const url = await app.getUrl();
+  return {
+    get: (path, accept) => fetch(`${url}/${path}`, { headers: { accept } }),
+    async post(path, body, headers = {}) {
+      const init = {
+        method: 'POST',
+        body,
+        duplex: 'half',
+        headers: { 'content-type': AVRO, ...headers },
+      };
+      const reply = await fetch(`${url}/${path}`, init);
+      const json = await reply.json();
+      return [reply.status, reply.ok ? json : json.message];
+    },
+  };
+}
+
+/** Shows the errors that Nest would hide behind a 500, and reads the body as a logger would. */
+@Catch()
+class Revealing {
+  catch(error, host) {
+    const [request, response] = host.getArgs();
+    response.status(500).json({ message: [error.message, request.body] });
+  }
+}
+
+const DECODED = [201, { isInstance: true, id: 'a', quantity: 2 }];
+const NOT_DECODED = [415, expect.stringContaining('give the whole @Body() an AvroPipe')];
+
+describe('a request', () => {
+  it("is decoded into the parameter's class under both media types, and JSON is left alone", async () => {
+    const { post } = await start();
+    for (const type of [AVRO, 'avro/binary', 'Application/Avro; v=1']) {
+      expect(await post('echo', bytes(ORDER), { 'content-type': type })).toEqual(DECODED);
+    }
+    const json = { 'content-type': 'application/json' };
+    expect(await post('echo', '{"id":7}', json)).toEqual([201, { isInstance: false, id: 7 }]);
+    expect(await post('echo', undefined, { 'content-type': 'text/plain' })).toEqual([
+      201,
+      { isInstance: false },
+    ]);
+  });
+
+  it('is validated after it is decoded, and a global pipe leaves an array to one with a type', async () => {
+    const { post } = await start((app) => {
+      useBoth(app);
+      app.useGlobalPipes(new ValidationPipe({ transform: true }));
+    });
+    expect(await post('echo', bytes(ORDER))).toEqual(DECODED);
+    expect(await post('echo', bytes('026100'))).toEqual([
+      400,
+      ['quantity must not be less than 1'],
+    ]);
+    expect(await post('list', bytes(`04${ORDER}${ORDER}00`))).toEqual([201, [true, true]]);
+  });
+
+  it("with bad bytes gets 400 and the error's message", async () => {
+    const { post } = await start();
+    expect(await post('echo', bytes('0261'))).toEqual([
+      400,
+      expect.stringMatching(/^Order\.quantity: .*\(at byte 2\)$/),
+    ]);
+    expect(await post('echo', bytes(''))).toEqual([400, expect.stringMatching(/^Order\.id: /)]);
+    expect(await post('echo', bytes(`${ORDER}00`))).toEqual([
+      400,
+      expect.stringContaining('1 byte'),
+    ]);
+  });
+
+  it('is bounded, whether or not it states its length', async () => {
+    const { post } = await start((app) => {
+      app.useGlobalInterceptors(new AvroInterceptor({ maxBodySize: 3 }));
+      app.useGlobalPipes(new AvroPipe());
+    });
+    const refused = [413, expect.stringContaining('larger than 3 bytes')];
+    expect(await post('echo', bytes(ORDER))).toEqual(DECODED);
+    expect(await post('echo', bytes('04616104'))).toEqual(refused);
+    expect(await post('echo', new Blob([Buffer.alloc(500_000)]).stream())).toEqual(refused);
+    expect((await (await start()).post('echo', Buffer.alloc(2 ** 20 + 1)))[0]).toBe(413);
+  });
+
+  it('that is compressed is refused, unless a raw parser has expanded it', async () => {
+    const send = ({ post }) => post('echo', gzipSync(bytes(ORDER)), { 'content-encoding': 'gzip' });
+    expect(await send(await start())).toEqual([415, expect.stringContaining('uncompressed')]);
+    const withParser = await start((app) => {
+      useBoth(app);
+      app.useBodyParser('raw', { type: AVRO });
+    });
+    expect(await send(withParser)).toEqual(DECODED);
+  });
+
+  it('follows the limits and the reflector of the options', async () => {
+    const reflector = new Reflector({ allOptional: true });
+    const { post, get } = await start((app) => {
+      app.useGlobalInterceptors(new AvroInterceptor({ reflector }));
+      app.useGlobalPipes(new AvroPipe({ reflector }));
+    });
+    expect(await post('echo', bytes('020261 0204'))).toEqual(DECODED);
+    expect(hex(await (await get('one', AVRO)).arrayBuffer())).toBe('0202610204');
+
+    const limited = await start((app) => {
+      app.useGlobalInterceptors(new AvroInterceptor());
+      app.useGlobalPipes(new AvroPipe({ type: t.array('null'), limits: { emptyItems: 2 } }));
+    });
+    expect(await limited.post('echo', bytes('0600'))).toEqual([
+      400,
+      expect.stringContaining('limits.emptyItems'),
+    ]);
+  });
+});
+
+describe('a wrong set-up', () => {
+  it('never gives a handler an undecoded body', async () => {
+    const { post } = await start();
+    expect(await post('field', bytes(ORDER))).toEqual(NOT_DECODED);
+    expect(await post('undecorated', bytes(ORDER))).toEqual(NOT_DECODED);
+    for (const pipes of [[], [new ValidationPipe(), new AvroPipe()]]) {
+      const other = await start((app) => {
+        app.useGlobalInterceptors(new AvroInterceptor());
+        app.useGlobalPipes(...pipes);
+      });
+      expect(await other.post('echo', bytes(ORDER))).toEqual(NOT_DECODED);
+    }
+  });
+
+  it('is named when the interceptor is missing, or a text parser took the body', async () => {
+    vi.resetModules();
+    const fresh = await import('avroclass/nestjs');
+    const alone = await start((app) =>
+      app.useGlobalPipes(new fresh.AvroPipe()).useGlobalFilters(new Revealing()),
+    );
+    expect((await alone.post('echo', bytes(ORDER)))[1][0]).toContain('new AvroInterceptor()');
+
+    const greedy = await start((app) => {
+      useBoth(app);
+      app.useBodyParser('text', { type: '*/*' }).useGlobalFilters(new Revealing());
+    });
+    expect((await greedy.post('echo', bytes(ORDER)))[1][0]).toContain('a body parser has consumed');
+  });
+
+  it('is refused at once if it is in the options', () => {
+    expect(failure(() => new AvroPipe(Order as any)).message).toContain('a type goes in { type }');
+    expect(failure(() => new AvroPipe({ writer: Order } as any)).message).toContain('"writer"');
+    expect(failure(() => new AvroInterceptor({ maxSize: 1 } as any)).message).toContain(
+      '"maxSize"',
+    );
+    expect(failure(() => new AvroInterceptor({ maxBodySize: -1 })).message).toContain(
+      'maxBodySize',
+    );
+  });
+});
+
+it('an exception filter finds the bytes in the body', async () => {
+  const { post } = await start((app) => {
+    useBoth(app);
+    app.useGlobalFilters(new Revealing());
+  });
+  expect((await post('echo', bytes('02')))[1][1]).toEqual({ type: 'Buffer', data: [2] });
+});
+
+it('Nest can construct both from their classes', async () => {
+  @Controller()
+  @UseInterceptors(AvroInterceptor)
+  class ByClass {
+    @Post('echo') echo(@Body(AvroPipe) order: Order) {
+      return { isInstance: order instanceof Order, ...order };
+    }
+  }
+  expect(await (await start(() => {}, ByClass)).post('echo', bytes(ORDER))).toEqual(DECODED);
+});
+
+describe('a response', () => {
+  it.each([
+    [AVRO, AVRO],
+    ['avro/binary', 'avro/binary'],
+    ['*/*, Application/Avro', AVRO],
+    ['application/avro, application/json', AVRO],
+    ['application/json;q=0.5, application/avro; q=0.6', AVRO],
+    ['application/json;q=0.1, */*, application/avro;q=0.2', AVRO],
+    ['application/avro;q=0.5, avro/binary', 'avro/binary'],
+    ['application/json, application/avro', undefined],
+    ['application/avro;q=0.5, */*', undefined],
+    ['application/avro;q=0', undefined],
+    ['application/*', undefined],
+    ['*/*', undefined],
+    ['', undefined],
+  ])('to Accept: %s has the Avro type %s', async (accept, type) => {
+    const reply = await (await start()).get('one', accept);
+    expect(reply.headers.get('vary')).toBe('Origin, Accept');
+    expect(reply.headers.get('content-type')).toBe(type ?? 'application/json; charset=utf-8');
+    expect(hex(await reply.arrayBuffer())).toBe(type ? ORDER : hex('{"id":"a","quantity":2}'));
+  });
+
+  it("takes the type of the route's own interceptor", async () => {
+    const { get } = await start();
+    const reply = await get('many', AVRO);
+    expect([hex(await reply.arrayBuffer()), reply.headers.get('vary')]).toEqual([
+      `02${ORDER}00`,
+      'Accept',
+    ]);
+    expect(hex(await (await get('maybe', AVRO)).arrayBuffer())).toBe('00');
+  });
+
+  it('that has no Avro type is JSON if that is accepted, and otherwise 406', async () => {
+    const { get } = await start();
+    expect(await (await get('plain', `${AVRO}, */*;q=0.1`)).text()).toBe('{"id":"a"}');
+    expect(await (await get('plain', AVRO)).json()).toMatchObject({
+      statusCode: 406,
+      message: expect.stringContaining('give the route an AvroInterceptor with a type'),
+    });
+  });
+
+  it("that does not fit its class is the server's error", async () => {
+    const reply = await (await start()).get('wrong', AVRO);
+    expect([reply.status, reply.headers.get('content-type')]).toEqual([
+      500,
+      'application/json; charset=utf-8',
+    ]);
+  });
+
+  it("is left alone if it is null, a redirect or the handler's own", async () => {
+    const { get } = await start();
+    const empty = await get('null', AVRO);
+    expect([empty.status, await empty.text()]).toEqual([200, '']);
+    expect(hex(await (await get('moved', AVRO)).arrayBuffer())).toBe(ORDER);
+    expect(await (await get('own', AVRO)).text()).toBe('mine');
+  });
+});
