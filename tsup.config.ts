@@ -35,6 +35,7 @@ export default defineConfig({
     'mikro-orm': 'src/integrations/mikro-orm/index.ts',
     mongodb: 'src/integrations/mongodb/index.ts',
     platformatic: 'src/integrations/platformatic/index.ts',
+    nestjs: 'src/integrations/nestjs/index.ts',
   },
   format: ['esm', 'cjs'],
   target: 'es2022',
