@@ -15,6 +15,7 @@ const LAYERS = [
   'reflect',
   'plain',
   'api',
+  'runtime',
   'file',
   'load',
   'tools',

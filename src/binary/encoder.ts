@@ -1,9 +1,8 @@
 import { checkKeys } from '../support/arguments.js';
-import { AvroError, invalidArgument, mismatch, show } from '../support/errors.js';
-import { allocateAlone, copyOf, isBytes, makeShareable, viewOf } from './bytes.js';
-import { encodeUtf8, hasLoneSurrogate, isReplacing, utf8Room, type InvalidText } from './text.js';
-import { putShortUtf8 } from './utf8.js';
-import { LONG_ROOM, putLong, putVarint, varintSize } from './varint.js';
+import { invalidArgument, mismatch, show } from '../support/errors.js';
+import { allocateAlone, copyOf, makeShareable, viewOf } from './bytes.js';
+import * as writing from './output.js';
+import { isReplacing, type InvalidText } from './text.js';
 
 /** How a `BinaryEncoder` treats text. */
 export interface BinaryEncoderOptions {
@@ -14,12 +13,6 @@ export interface BinaryEncoderOptions {
 const SLAB_SIZE = 64 * 1024;
 /** A new encoder starts small, and doubles its slabs as it is used. */
 const FIRST_SLAB_SIZE = 512;
-/** Up to this length, copying ASCII in a loop beats the call into the runtime's UTF-8 encoder. */
-const LONGEST_LOOP_STRING = 48;
-/** Past this length, text is measured first, rather than given three bytes a character. */
-const LONGEST_GUESSED_STRING = 8 * 1024;
-/** One check makes room for this many bytes, so that a run of small values needs no other. */
-export const SPARE_ROOM = 256;
 
 const NO_BUFFER = new ArrayBuffer(0);
 
@@ -108,60 +101,38 @@ export class BinaryEncoder {
   }
 
   writeBoolean(value: boolean): void {
-    if (value === true) this.writeByte(1);
-    else if (value === false) this.writeByte(0);
-    else throw mismatch('boolean', value);
+    writing.writeBoolean(this, value);
   }
 
   writeInt(value: number): void {
-    if (typeof value !== 'number' || (value | 0) !== value) throw notAnInt(value);
-    this.reserve(LONG_ROOM);
-    this.cursor = putVarint(this.view, this.cursor, (value << 1) ^ (value >> 31));
+    writing.writeInt(this, value);
   }
 
   /** Writes a safe integer or a bigint. */
   writeLong(value: number | bigint): void {
-    this.reserve(LONG_ROOM);
-    this.cursor = putLong(this.view, this.cursor, value);
+    writing.writeLong(this, value);
   }
 
   /** Writes the nearest 32-bit value. A finite number too large for one is an error. */
   writeFloat(value: number): void {
-    if (typeof value !== 'number') throw mismatch('float', value);
-    if (isTooLargeForFloat(value)) {
-      throw mismatch('float', value, 'it is too large, so use a double');
-    }
-    this.reserve(4);
-    this.view.setFloat32(this.cursor, value, true);
-    this.cursor += 4;
+    writing.writeFloat(this, value);
   }
 
   writeDouble(value: number): void {
-    if (typeof value !== 'number') throw mismatch('double', value);
-    this.reserve(8);
-    this.view.setFloat64(this.cursor, value, true);
-    this.cursor += 8;
+    writing.writeDouble(this, value);
   }
 
   writeBytes(value: Uint8Array): void {
-    if (!isBytes(value)) throw mismatch('bytes (a Uint8Array)', value);
-    this.writeLong(value.length);
-    this.writeFixed(value);
+    writing.writeBytes(this, value);
   }
 
   /** Writes bytes without their length, which must be `size` if that is given. */
   writeFixed(value: Uint8Array, size?: number): void {
-    if (!isBytes(value) || (size !== undefined && value.length !== size)) {
-      throw mismatch(`${size ?? 'any number of'} bytes (a Uint8Array)`, value);
-    }
-    this.reserve(value.length);
-    this.bytes.set(value, this.cursor);
-    this.cursor += value.length;
+    writing.writeFixed(this, value, size);
   }
 
   writeString(value: string): void {
-    this.reserve(0);
-    this.cursor = putString(this, this.cursor, value);
+    writing.writeString(this, value);
   }
 
   /** Starts a block of an array or map. A count of 0 ends the array or map. */
@@ -191,40 +162,17 @@ export class BinaryEncoder {
 
   /** @internal */
   writeByte(byte: number): void {
-    this.reserve(1);
-    this.bytes[this.cursor++] = byte;
-  }
-
-  /** @internal Writes the text after room for its length as if it were ASCII, and moves it if it is not. */
-  writeUtf8(text: string): void {
-    const room = text.length > LONGEST_GUESSED_STRING ? utf8Room(text) : text.length * 3;
-    this.reserve(LONG_ROOM + room);
-    const { bytes, cursor } = this;
-    let start = cursor + varintSize(text.length << 1);
-    const size = encodeUtf8(text, bytes, start);
-    if (size !== text.length) {
-      if (!this.replacesInvalidText && hasLoneSurrogate(text, viewOf(this.buffer, start, size))) {
-        throw loneSurrogate(text);
-      }
-      const guessed = start;
-      start = cursor + varintSize(size << 1);
-      if (start !== guessed) bytes.copyWithin(start, guessed, guessed + size);
-    }
-    // Byte by byte, because the text comes straight after.
-    for (let i = cursor, bits = size << 1; i < start; i++, bits >>>= 7) {
-      bytes[i] = i < start - 1 ? bits | 0x80 : bits;
-    }
-    this.cursor = start + size;
+    writing.writeByte(this, byte);
   }
 
   /** @internal Makes room for `size` bytes, and `SPARE_ROOM` after them. */
   reserve(size: number): void {
     // Not by `limit`, because a byte stream may have taken the slab over, which leaves it empty.
-    if (this.cursor + size + SPARE_ROOM > this.bytes.length) this.grow(size);
+    if (this.cursor + size + writing.SPARE_ROOM > this.bytes.length) this.grow(size);
   }
 
   private grow(size: number): void {
-    const needed = this.position + size + SPARE_ROOM;
+    const needed = this.position + size + writing.SPARE_ROOM;
     const nextSlab = Math.min(SLAB_SIZE, Math.max(FIRST_SLAB_SIZE, 2 * this.bytes.length));
     this.moveTo(Math.max(nextSlab, needed + this.position));
   }
@@ -239,59 +187,6 @@ export class BinaryEncoder {
     this.buffer = buffer;
     this.bytes = bytes;
     this.view = new DataView(buffer);
-    this.limit = capacity - SPARE_ROOM;
+    this.limit = capacity - writing.SPARE_ROOM;
   }
-}
-
-/** `reserve` for a position that the caller holds. It returns where that now is. */
-export function makeRoom(output: BinaryEncoder, at: number, size = 0): number {
-  output.cursor = at;
-  output.reserve(size);
-  return output.cursor;
-}
-
-/** Writes a string at a position, and returns the next one. */
-export function putString(output: BinaryEncoder, at: number, text: string): number {
-  if (typeof text !== 'string') throw mismatch('string', text);
-  const { length } = text;
-  if (length <= LONGEST_LOOP_STRING && at + 2 + 3 * length <= output.limit) {
-    const { view } = output;
-    // As if it were ASCII, four characters at a time.
-    let bits = 0;
-    let i = 0;
-    for (; i + 4 <= length && bits < 0x80; i += 4) {
-      const a = text.charCodeAt(i);
-      const b = text.charCodeAt(i + 1);
-      const c = text.charCodeAt(i + 2);
-      const d = text.charCodeAt(i + 3);
-      bits |= a | b | c | d;
-      view.setInt32(at + 1 + i, a | (b << 8) | (c << 16) | (d << 24), true);
-    }
-    for (; i < length && bits < 0x80; i++) view.setUint8(at + 1 + i, (bits = text.charCodeAt(i)));
-    view.setUint8(at, length << 1);
-    if (bits < 0x80) return at + 1 + length;
-    const end = putShortUtf8(view, at, text);
-    if (end > 0) return end;
-  }
-  output.cursor = at;
-  output.writeUtf8(text);
-  return output.cursor;
-}
-
-export function isTooLargeForFloat(value: number): boolean {
-  return Math.abs(Math.fround(value)) === Infinity && Number.isFinite(value);
-}
-
-function notAnInt(value: unknown): AvroError {
-  const advice = Number.isInteger(value) ? 'it needs more than 32 bits, so use a long' : undefined;
-  return mismatch('int', value, advice);
-}
-
-function loneSurrogate(text: string): AvroError {
-  const index = text.search(/\p{Surrogate}/u);
-  const advice = "pass invalidText: 'replace' to write U+FFFD instead";
-  return new AvroError(
-    'INVALID_VALUE',
-    `the text has a lone surrogate at index ${index}; ${advice}`,
-  );
 }

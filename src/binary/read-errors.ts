@@ -32,3 +32,8 @@ export function invalidUtf8(offset: number): never {
   const advice = "pass invalidText: 'replace' to read U+FFFD in place of the bad bytes";
   throw invalidData(`the text is not UTF-8; ${advice}`, offset);
 }
+
+export function trailingBytes(count: number, offset: number, moreAdvice = ''): AvroError {
+  const reason = `the value is followed by ${byteCount(count)}; check the writer's schema${moreAdvice}`;
+  return new AvroError('TRAILING_BYTES', reason, { offset });
+}

@@ -1,20 +1,8 @@
 import { hasNativeText, type NativeText } from './bytes.js';
+import { readLength, type Input } from './input.js';
 import { invalidUtf8 } from './read-errors.js';
 import { decodeLatin1, decodeUtf8 } from './text.js';
 import { decodeMixedUtf8, isAscii, LONGEST_OWN_UTF8 } from './utf8.js';
-
-/** The part of a decoder that reading text needs. */
-export interface TextInput {
-  readonly bytes: Uint8Array;
-  readonly view: DataView;
-  readonly end: number;
-  readonly replacesInvalidText: boolean;
-  cursor: number;
-  window: string;
-  windowStart: number;
-  windowEnd: number;
-  readLength(): number;
-}
 
 /**
  * ASCII strings are cut from one Latin-1 copy of this many bytes of the input, because a call into
@@ -25,7 +13,7 @@ const TEXT_WINDOW_SIZE = 1024;
 export const LONGEST_CUT_STRING = hasNativeText ? 255 : 31;
 
 /** Reads the string at a position, and leaves the cursor after it. */
-export function readString(input: TextInput, pos: number): string {
+export function readString(input: Input, pos: number): string {
   const { bytes, view } = input;
   let start = pos + 1;
   // Nearly every length takes one byte or two.
@@ -34,7 +22,7 @@ export function readString(input: TextInput, pos: number): string {
   let end = start + (bits >> 1);
   if (bits & 0x4001 || end > input.end) {
     input.cursor = pos;
-    end = input.readLength() + (start = input.cursor);
+    end = readLength(input) + (start = input.cursor);
   }
   input.cursor = end;
   const length = end - start;
@@ -53,13 +41,13 @@ export function readString(input: TextInput, pos: number): string {
   return text ?? decodeUtf8(bytes, start, end, input.replacesInvalidText) ?? invalidUtf8(pos);
 }
 
-const recentKeys = new Array<string>(1024).fill('');
+const recentKeys = /* @__PURE__ */ new Array<string>(1024).fill('');
 
 /**
  * Reads a map's key, as the same string as last time if it is short. The same keys come in map after
  * map, and V8 must look up each new string that is used as one.
  */
-export function readKey(input: TextInput, pos: number): string {
+export function readKey(input: Input, pos: number): string {
   const { bytes } = input;
   const start = pos + 1;
   const length = bytes[pos] >> 1;
@@ -82,7 +70,7 @@ export function readKey(input: TextInput, pos: number): string {
   return key;
 }
 
-export function moveWindow(input: TextInput, start: number, end: number): void {
+export function moveWindow(input: Input, start: number, end: number): void {
   // A large input may be one long text, so its first window is small.
   const isFirstOfMany = input.windowEnd === 0 && input.end - start > TEXT_WINDOW_SIZE;
   input.window = newWindow(input, start, end, isFirstOfMany ? 128 : TEXT_WINDOW_SIZE);
@@ -92,7 +80,7 @@ export function moveWindow(input: TextInput, start: number, end: number): void {
 
 /** The bytes from `start` as Latin-1, up to `end` at least. */
 export function newWindow(
-  input: TextInput,
+  input: Input,
   start: number,
   end: number,
   size = TEXT_WINDOW_SIZE,

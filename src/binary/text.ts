@@ -51,9 +51,16 @@ export function utf8Room(text: string): number {
 /** Past this length, searching the bytes first saves more than it costs. */
 const LONGEST_SCANNED_TEXT = 100;
 
-/** `encoded` is the text's UTF-8, where a lone surrogate has become U+FFFD, which starts with 0xef. */
-export function hasLoneSurrogate(text: string, encoded: Uint8Array): boolean {
-  return (text.length <= LONGEST_SCANNED_TEXT || encoded.includes(0xef)) && !isWellFormed(text);
+/** `bytes` hold the text's UTF-8, where a lone surrogate has become U+FFFD, which starts with 0xef. */
+export function hasLoneSurrogate(
+  text: string,
+  bytes: Uint8Array,
+  start: number,
+  size: number,
+): boolean {
+  const mayHave =
+    text.length <= LONGEST_SCANNED_TEXT || bytes.subarray(start, start + size).includes(0xef);
+  return mayHave && !isWellFormed(text);
 }
 
 export const isWellFormed: (text: string) => boolean =

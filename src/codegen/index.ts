@@ -1,1 +1,6 @@
-export { generateClasses, type GenerateOptions } from './generate-classes.js';
+export {
+  generateClasses,
+  generateModule,
+  type GenerateModuleOptions,
+  type GenerateOptions,
+} from './generate.js';

@@ -33,7 +33,7 @@ export function typesUsedBy(schema: NamedSchema): NamedSchema[] {
   return schema.type === 'record' ? schema.fields.flatMap(({ type }) => namedTypesAt(type)) : [];
 }
 
-function namedTypesAt(schema: Schema): NamedSchema[] {
+export function namedTypesAt(schema: Schema): NamedSchema[] {
   if (isNamed(schema)) return [schema];
   if (schema.type === 'array') return namedTypesAt(schema.items);
   if (schema.type === 'map') return namedTypesAt(schema.values);

@@ -6,12 +6,13 @@ import { typesUsedBy } from './named-types.js';
 import { identifierParts, isIdentifier } from './syntax/text.js';
 
 /** What a module may need from `avroclass`, in the order that it lists them. */
-const IMPORTS = ['Field', 'LogicalType', 'PreciseDate', 'Record', 't', 'Union'] as const;
+const IMPORTS = ['Avro', 'Field', 'LogicalType', 'PreciseDate', 'Record', 't', 'Union'] as const;
 const TYPE_IMPORTS = ['Duration', 'PreciseDate'] as const;
 
 /** The choices that affect the types of properties. */
 export interface Representation {
-  readonly longs: 'bigint' | 'number';
+  /** `either` is what plain values have. */
+  readonly longs: 'bigint' | 'number' | 'either';
   readonly enums: 'enum' | 'union';
   readonly temporal: boolean;
 }
@@ -21,6 +22,7 @@ export class Scope {
   /** Whether any property's type names a class that is declared further down. */
   usesForward = false;
   private readonly names: ReadonlyMap<string, string>;
+  private readonly identifiers: UniqueNames;
   private readonly builders = new Map<string, string>();
   private readonly properties = new Map<string, readonly string[]>();
   private readonly usedInNamespace = new Set<string>();
@@ -32,7 +34,7 @@ export class Scope {
     types: readonly NamedSchema[],
     readonly representation: Representation,
   ) {
-    const identifiers = moduleNames(representation.temporal);
+    const identifiers = (this.identifiers = moduleNames(representation.temporal));
     this.names = nameTypes(types, identifiers);
     for (const type of types) {
       if (type.type === 'enum') {
@@ -51,6 +53,13 @@ export class Scope {
   /** What a decorator is given for the type. For an enum, that is a constant beside it. */
   builderOf(schema: NamedSchema): string {
     return this.builders.get(schema.fullName) ?? this.nameOf(schema);
+  }
+
+  /** The name of the constant that holds the type's schema. */
+  constantOf(schema: NamedSchema): string {
+    return (
+      this.builders.get(schema.fullName) ?? this.identifiers.take(`${this.nameOf(schema)}Schema`)
+    );
   }
 
   propertiesOf({ fullName }: RecordSchema): readonly string[] {

@@ -1,7 +1,7 @@
 import { checkBytes, concatBytes, equalBytes, startsWith, toHex } from '../binary/bytes.js';
 import { BinaryDecoder } from '../binary/decoder.js';
 import { framingHint, SINGLE_OBJECT_MAGIC } from '../binary/magic.js';
-import { byteCount } from '../binary/read-errors.js';
+import { byteCount, trailingBytes } from '../binary/read-errors.js';
 import type { Schema } from '../schema/model.js';
 import { describeSchema } from '../schema/names.js';
 import { checkChoice } from '../support/arguments.js';
@@ -276,7 +276,7 @@ export class Codec<T = unknown, Input = T> {
     try {
       const value = failure ? reader.recover(input, start, 0, failure.error) : reader.next(input);
       if (input.cursor === input.end || allowsTrailingBytes) return value;
-      throw trailingBytes(input);
+      throw trailingBytes(input.remaining, input.position, ', or use decodeFrom');
     } catch (error) {
       throw withHint(error as AvroError, creationHint(error as AvroError, this.model));
     } finally {
@@ -340,11 +340,6 @@ function checkOffset(bytes: Uint8Array, offset: number): void {
   if (!Number.isInteger(offset) || offset < 0 || offset > bytes.length) {
     throw invalidArgument(`the offset ${show(offset)} is not within ${byteCount(bytes.length)}`);
   }
-}
-
-function trailingBytes({ remaining, position }: BinaryDecoder): AvroError {
-  const reason = `the value is followed by ${byteCount(remaining)}; check the writer's schema, or use decodeFrom`;
-  return new AvroError('TRAILING_BYTES', reason, { offset: position });
 }
 
 /** For an instance that could not be made or filled. */

@@ -1,5 +1,6 @@
-import { BinaryDecoder } from '../binary/decoder.js';
-import { BinaryEncoder } from '../binary/encoder.js';
+import { allocate } from '../binary/bytes.js';
+import { inputOf, readBytes, readInt } from '../binary/input.js';
+import { LONG_ROOM, putLong } from '../binary/varint.js';
 import { AvroError, mismatch } from '../support/errors.js';
 import {
   bytesToDigits,
@@ -12,8 +13,6 @@ import {
 } from './decimal-digits.js';
 import { annotates, isString, type BuiltInLogicalType, type Conversion } from './logical-type.js';
 
-const encoder = new BinaryEncoder();
-
 // As in Java, the bytes hold the unscaled integer as Avro bytes, then the scale as an Avro int.
 const conversion: Conversion = {
   expected: DECIMAL_TEXT,
@@ -22,14 +21,17 @@ const conversion: Conversion = {
     const number = parseDecimal(value);
     if (number.digits.length > MAX_DECIMAL_DIGITS) throw tooManyDigits();
     if ((number.scale | 0) !== number.scale) throw mismatch('an exponent of 32 bits', value);
-    encoder.writeBytes(digitsToBytes(number));
-    encoder.writeInt(number.scale);
-    return encoder.finish();
+    const unscaled = digitsToBytes(number);
+    const bytes = allocate(unscaled.length + 2 * LONG_ROOM);
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const start = putLong(view, 0, unscaled.length);
+    bytes.set(unscaled, start);
+    return bytes.subarray(0, putLong(view, start + unscaled.length, number.scale));
   },
   fromRaw(raw) {
-    const decoder = new BinaryDecoder(raw as Uint8Array);
-    const number = bytesToDigits(decoder.readBytes(), decoder.readInt());
-    if (decoder.remaining > 0) {
+    const input = inputOf(raw as Uint8Array);
+    const number = bytesToDigits(readBytes(input), readInt(input));
+    if (input.cursor < input.end) {
       throw new AvroError('INVALID_DATA', 'a big-decimal has bytes after its scale');
     }
     return formatDecimal(number);

@@ -1,3 +1,4 @@
+import { readBytes, readSmallInteger } from '../binary/input.js';
 import type { Schema } from '../schema/model.js';
 import { AvroError, locate, mismatch, show } from '../support/errors.js';
 import { bigDecimal } from './big-decimal.js';
@@ -61,10 +62,10 @@ function conversion(schema: Schema): Conversion {
     },
     fromRaw,
     read(input) {
-      const { position: offset } = input;
-      const integer = input.readSmallInteger();
+      const { cursor: offset } = input;
+      const integer = readSmallInteger(input);
       if (integer !== undefined) return formatSmallDecimal(integer, scale);
-      const bytes = input.readBytes();
+      const bytes = readBytes(input);
       try {
         return fromRaw(bytes);
       } catch (error) {

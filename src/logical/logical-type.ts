@@ -1,4 +1,4 @@
-import type { BinaryDecoder } from '../binary/decoder.js';
+import type { Input } from '../binary/input.js';
 import type { Schema } from '../schema/model.js';
 
 /** Turns the values that users hold into those of the underlying Avro type, and back. */
@@ -10,7 +10,7 @@ export interface Conversion {
   readonly toRaw: (value: unknown) => unknown;
   readonly fromRaw: (raw: unknown) => unknown;
   /** The same as reading the raw value and converting it, but faster. */
-  readonly read?: ((input: BinaryDecoder) => unknown) | undefined;
+  readonly read?: ((input: Input) => unknown) | undefined;
 }
 
 /** A logical type of the specification. */

@@ -17,7 +17,7 @@ export interface Limits {
   schemaDepth: number;
 }
 
-export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
+export const DEFAULT_LIMITS: Readonly<Limits> = /* @__PURE__ */ Object.freeze({
   depth: 1000,
   emptyItems: 1_000_000,
   blockSize: 256 * 1024 * 1024,
@@ -26,9 +26,13 @@ export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
   schemaDepth: 256,
 });
 
+// Apart from the others, so that a standalone codec carries only these two.
+const tooDeep = (limit: number): string => `the value is nested more than ${limit} deep`;
+const tooManyEmpty = (limit: number): string => `more than ${limit} items take no bytes`;
+
 const SUBJECTS: Record<keyof Limits, (limit: number) => string> = {
-  depth: (limit) => `the value is nested more than ${limit} deep`,
-  emptyItems: (limit) => `more than ${limit} items take no bytes`,
+  depth: tooDeep,
+  emptyItems: tooManyEmpty,
   blockSize: (limit) => `the block is larger than ${limit} bytes`,
   recordSize: (limit) => `the record is longer than ${limit} characters`,
   schemaSize: (limit) => `the schema is longer than ${limit} characters`,
@@ -57,11 +61,19 @@ export function resolveLimits(given: Partial<Limits> | undefined): Readonly<Limi
 
 /** The error for passing a limit, which names the option that raises it. */
 export function limitExceeded(name: keyof Limits, limit: number, offset?: number): AvroError {
-  const reason = `${SUBJECTS[name](limit)}; raise limits.${name} to allow it`;
+  return exceeded(name, SUBJECTS[name](limit), offset);
+}
+
+export function emptyItemsExceeded(limit: number, offset: number): AvroError {
+  return exceeded('emptyItems', tooManyEmpty(limit), offset);
+}
+
+function exceeded(name: keyof Limits, subject: string, offset?: number): AvroError {
+  const reason = `${subject}; raise limits.${name} to allow it`;
   return new AvroError('LIMIT_EXCEEDED', reason, { offset });
 }
 
 /** Throws unless a record, array or map may start inside `depth` others. */
 export function checkDepth(depth: number, maxDepth: number): void {
-  if (depth >= maxDepth) throw limitExceeded('depth', maxDepth);
+  if (depth >= maxDepth) throw exceeded('depth', tooDeep(maxDepth));
 }

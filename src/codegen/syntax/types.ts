@@ -9,7 +9,8 @@ export type TypeSyntax =
 
 /** The union of the distinct members, with null last as people write it. */
 export function unionType(members: readonly TypeSyntax[]): TypeSyntax {
-  const distinct = [...new Map(members.map((member) => [flatType(member), member])).values()]
+  const flattened = members.flatMap((member) => (isUnion(member) ? member.members : [member]));
+  const distinct = [...new Map(flattened.map((member) => [flatType(member), member])).values()]
     .filter((member) => member !== 'never')
     .sort((a, b) => Number(a === 'null') - Number(b === 'null'));
   return distinct.length > 1 ? { kind: 'union', members: distinct } : (distinct[0] ?? 'never');

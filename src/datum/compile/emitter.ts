@@ -1,4 +1,4 @@
-import { SPARE_ROOM } from '../../binary/encoder.js';
+import { SPARE_ROOM } from '../../binary/output.js';
 import { INT_ROOM, LONG_ROOM } from '../../binary/varint.js';
 import type { FieldSchema } from '../../schema/model.js';
 import type { Binding, Write } from '../plan/binding.js';
@@ -31,7 +31,7 @@ const PUT_BITS = `for (; n >>> 7 !== 0; n >>>= 7) out.setUint8(at++, n | 128);
  * `level` is always the number of records, arrays and maps around a value within its function.
  */
 export abstract class Emitter {
-  protected readonly program = new Program();
+  protected program = new Program();
   /** Bytes that are known to be free at this point of the code. */
   private room = 0;
   protected isMain = false;
@@ -51,9 +51,12 @@ export abstract class Emitter {
 
   /** The program whose main function takes the decoder or encoder, then any `value`, and returns it. */
   protected main<F>(emit: () => string, emitEntry?: (main: string) => string): Compiled<F> {
-    const { program } = this;
-    const main = program.define(this, 'main', (name) => this.function(name, ['value'], emit, true));
-    return program.build(emitEntry?.(main) ?? main);
+    const main = this.defineMain(emit);
+    return this.program.build(emitEntry?.(main) ?? main);
+  }
+
+  protected defineMain(emit: () => string): string {
+    return this.program.define(this, 'main', (name) => this.function(name, ['value'], emit, true));
   }
 
   /** The identifier of the shared decoder or encoder. */

@@ -1,5 +1,6 @@
 // JSON as UTF-8 bytes, for generated printers. Each function returns the position after what it wrote.
 
+import { readLength } from '../../binary/input.js';
 import type { BinaryDecoder } from '../../binary/decoder.js';
 import { readString } from '../../binary/read-string.js';
 import type { BinaryEncoder } from '../../binary/encoder.js';
@@ -21,7 +22,7 @@ export function copyJsonString(
   pos: number,
 ): number {
   input.cursor = pos;
-  const length = input.readLength();
+  const length = readLength(input);
   output.cursor = at;
   output.reserve(length + 2);
   const [from, to] = [input.view, output.view];

@@ -1,7 +1,8 @@
 // Reads JSON from its UTF-8 bytes, for generated parsers. A result of -1 or NaN means "something else".
 
 import type { BinaryDecoder } from '../../binary/decoder.js';
-import { makeRoom, putString, type BinaryEncoder } from '../../binary/encoder.js';
+import type { BinaryEncoder } from '../../binary/encoder.js';
+import { makeRoom, putString } from '../../binary/output.js';
 import { decodeUtf8 } from '../../binary/text.js';
 import { putVarint } from '../../binary/varint.js';
 

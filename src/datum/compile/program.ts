@@ -29,8 +29,8 @@ export function literal(text: string): string {
 
 /** Collects generated functions, and the helpers and values that they use. Every name in it is made here. */
 export class Program {
-  private readonly helpers = new Set<string>(['giveUp']);
-  private readonly constants = new Map<unknown, string>();
+  protected readonly helpers = new Set<string>(['giveUp']);
+  protected readonly constants = new Map<unknown, string>();
   private readonly functionNames = new Map<object, string>();
   private readonly pending: (() => string)[] = [];
   private nameCount = 0;
@@ -60,15 +60,21 @@ export class Program {
     });
   }
 
-  build<F>(main: string): Compiled<F> {
+  /** The code of every function. It adds to the helpers and the constants. */
+  protected functions(): string {
     const functions: string[] = [];
     // Emitting one function may add others.
     for (const emit of this.pending) functions.push(emit());
+    return functions.join('\n');
+  }
+
+  build<F>(main: string): Compiled<F> {
+    const functions = this.functions();
     // The number keeps equal programs apart: V8 would share their type feedback, and slow them all.
     const code = `'use strict'; // program ${++programCount}
       const { ${[...this.helpers].join(', ')} } = runtime;
       const [${[...this.constants.values()].join(', ')}] = constants;
-      ${functions.join('\n')}
+      ${functions}
       return ${main};`;
     const link = generate<(...scope: unknown[]) => F>('runtime, constants', code);
     return {
@@ -80,7 +86,7 @@ export class Program {
   }
 }
 
-function indent(code: string): string {
+export function indent(code: string): string {
   let level = 0;
   const lines = code.split('\n').map((line) => line.trim());
   return lines

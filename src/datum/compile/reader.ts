@@ -37,9 +37,10 @@ export function compileSmallReader(plan: Plan, settings: Settings): Compiled<Dec
 }
 
 /** Each emitter gives statements that read one value and assign it to `target`. */
-class ReadCompiler extends Emitter {
+export class ReadCompiler extends Emitter {
   /** For an array of strings, a window always pays. */
   private repeatsText = false;
+  private hasLocalWindow = false;
 
   compile<F>(plan: Plan): Compiled<F> {
     return this.main(() => this.emit(plan, 'value', 0));
@@ -50,7 +51,7 @@ class ReadCompiler extends Emitter {
     const { program, shared } = this;
     const flags = program.constant('borrowed', borrowed);
     return this.main(
-      () => `let window = "", windowStart = 0, windowEnd = 0;\n${this.emit(plan, 'value', 0)}`,
+      () => this.wholeMessage(plan),
       (read) => `function decode(source, start, allowsTrailingBytes) {
         if (${flags}.decoder || !(source instanceof Uint8Array) || source.length > ${LARGEST_COPIED_INPUT}) return ${program.constant('gaveUp', GAVE_UP)};
         ${shared}.load(source);
@@ -68,7 +69,12 @@ class ReadCompiler extends Emitter {
     );
   }
 
-  private emit(plan: Plan, target: string, level: number): string {
+  protected wholeMessage(plan: Plan): string {
+    this.hasLocalWindow = true;
+    return `let window = "", windowStart = 0, windowEnd = 0;\n${this.emit(plan, 'value', 0)}`;
+  }
+
+  protected emit(plan: Plan, target: string, level: number): string {
     const { program } = this;
     switch (plan.kind) {
       case 'scalar':
@@ -138,7 +144,7 @@ class ReadCompiler extends Emitter {
     if (!this.inlinesScalar()) return this.readWith(target, 'readString');
     const { program } = this;
     // The window of a whole message need not outlive the call, and a local costs less than a field.
-    const isLocal = this.isShared && this.isMain;
+    const isLocal = this.hasLocalWindow && this.isMain;
     const window = isLocal ? 'window' : 'input.window';
     const move = isLocal
       ? `{ window = ${program.call('newWindow', 'input', 'start', 'n')}; windowEnd = (windowStart = start) + window.length; }`

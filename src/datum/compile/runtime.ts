@@ -2,13 +2,18 @@
 // position return the next one, or leave it in `cursor` if they return a value.
 
 import { isBytes } from '../../binary/bytes.js';
-import type { BinaryDecoder } from '../../binary/decoder.js';
-import { isTooLargeForFloat, makeRoom, type BinaryEncoder } from '../../binary/encoder.js';
+import * as reading from '../../binary/input.js';
+import {
+  isTooLargeForFloat,
+  makeRoom,
+  writeBytes,
+  writeFixed,
+  type Output,
+} from '../../binary/output.js';
 import { putVarint, varintSize } from '../../binary/varint.js';
-import type { Write } from '../plan/binding.js';
 import type { DatumChooser } from '../unions/datum-chooser.js';
 
-export { putString } from '../../binary/encoder.js';
+export { putString } from '../../binary/output.js';
 export { moveWindow, newWindow, readKey, readString } from '../../binary/read-string.js';
 export { isWellFormed } from '../../binary/text.js';
 export { isAscii } from '../../binary/utf8.js';
@@ -27,39 +32,39 @@ export function giveUp(): never {
   throw GAVE_UP;
 }
 
-export function readInt(input: BinaryDecoder, pos: number): number {
+export function readInt(input: reading.Input, pos: number): number {
   input.cursor = pos;
-  return input.readInt();
+  return reading.readInt(input);
 }
 
-export function readLong(input: BinaryDecoder, pos: number): number | bigint {
+export function readLong(input: reading.Input, pos: number): number | bigint {
   input.cursor = pos;
-  return input.readLong();
+  return reading.readLong(input);
 }
 
 /** Reads `size` bytes, or with no size as many as their length says. */
-export function readBytes(input: BinaryDecoder, pos: number, size?: number): Uint8Array {
+export function readBytes(input: reading.Input, pos: number, size?: number): Uint8Array {
   input.cursor = pos;
-  return size === undefined ? input.readBytes() : input.readFixed(size);
+  return reading.readBytes(input, size);
 }
 
-export function readBlockCount(input: BinaryDecoder, pos: number, itemSize: number): number {
+export function readBlockCount(input: reading.Input, pos: number, itemSize: number): number {
   input.cursor = pos;
-  return input.readBlockCount(itemSize);
+  return reading.readBlockCount(input, itemSize);
 }
 
-export function skipToBlock(input: BinaryDecoder, pos: number, itemSize: number): number {
+export function skipToBlock(input: reading.Input, pos: number, itemSize: number): number {
   input.cursor = pos;
-  return input.skipToBlock(itemSize);
+  return reading.skipToBlock(input, itemSize);
 }
 
-export function skipBytes(input: BinaryDecoder, pos: number): void {
+export function skipBytes(input: reading.Input, pos: number): void {
   input.cursor = pos;
-  input.skipBytes();
+  reading.skipBytes(input);
 }
 
-export function countEmptyItems(input: BinaryDecoder, count: number): void {
-  input.countEmptyItems(count);
+export function countEmptyItems(input: reading.Input, count: number): void {
+  reading.countEmptyItems(input, count);
 }
 
 /** V8 stores an array of doubles in its own way. Cutting one from this spares it a conversion. */
@@ -70,22 +75,17 @@ export function newDoubles(count: number): number[] {
 }
 
 /** Writes bytes of a known `size`, or with none their length and then them. */
-export function putBytes(
-  output: BinaryEncoder,
-  at: number,
-  bytes: Uint8Array,
-  size?: number,
-): number {
+export function putBytes(output: Output, at: number, bytes: Uint8Array, size?: number): number {
   output.cursor = at;
-  if (size === undefined) output.writeBytes(bytes);
-  else output.writeFixed(bytes, size);
+  if (size === undefined) writeBytes(output, bytes);
+  else writeFixed(output, bytes, size);
   return output.cursor;
 }
 
-export function putThrough(
-  output: BinaryEncoder,
+export function putThrough<O extends Output>(
+  output: O,
   at: number,
-  write: Write,
+  write: (output: O, value: unknown, depth: number) => void,
   value: unknown,
   depth: number,
 ): number {
@@ -95,12 +95,7 @@ export function putThrough(
 }
 
 /** Fills in a count for which one byte was left, `mark` bytes into the datum. */
-export function putLateCount(
-  output: BinaryEncoder,
-  at: number,
-  mark: number,
-  count: number,
-): number {
+export function putLateCount(output: Output, at: number, mark: number, count: number): number {
   const size = varintSize(2 * count);
   at = makeRoom(output, at, size);
   const { bytes, view } = output;

@@ -57,7 +57,7 @@ export function compileCheck(
 }
 
 /** Each emitter gives statements that check and write the variable `value`, which they may change. */
-class WriteCompiler extends Emitter {
+export class WriteCompiler extends Emitter {
   private readonly interpreter: WriteInterpreter;
 
   constructor(
@@ -102,7 +102,7 @@ class WriteCompiler extends Emitter {
     );
   }
 
-  private emit(binding: Binding, value: string, level: number): string {
+  protected emit(binding: Binding, value: string, level: number): string {
     const { program } = this;
     switch (binding.kind) {
       case 'primitive':
@@ -131,7 +131,7 @@ class WriteCompiler extends Emitter {
   }
 
   /** Leaves a rare value to the interpreter, which is made only if one comes. */
-  private interpreted(binding: Binding, value: string, level: number): string {
+  protected interpreted(binding: Binding, value: string, level: number): string {
     if (!this.writes) return GIVE_UP;
     let write: Write | undefined;
     const { interpreter } = this;
@@ -219,20 +219,28 @@ class WriteCompiler extends Emitter {
       const [index, given, type] = ['branch', 'given', 'type'].map((prefix) =>
         program.name(prefix),
       );
-      const { choices } = this.interpreter;
-      const choose = program.constant('choose', (item: unknown) => choices.choose(union, item));
-      const content = program.constant('content', (at: number, item: unknown) =>
-        choices.form.content(union, at, item),
-      );
       const cases = others.map((one): [number, () => string] => [one, branch(one)]);
       return `const ${given} = ${value}, ${type} = ${value}?.constructor;
         let ${index} = ${branchOfObject(program, union, value, type)};
-        if (${index} < 0) {
-          ${index} = ${choose}(${value});
-          ${value} = ${content}(${index}, ${value});
-        }
+        ${this.chooseBranch(union, index, value)}
         ${this.switch(index, cases, () => this.interpreted(union, given, level))}`;
     });
+  }
+
+  /** Asks the chooser where the tests have left `index` at -1. */
+  protected chooseBranch(union: UnionBinding, index: string, value: string): string {
+    const {
+      program,
+      interpreter: { choices },
+    } = this;
+    const choose = program.constant('choose', (item: unknown) => choices.choose(union, item));
+    const content = program.constant('content', (at: number, item: unknown) =>
+      choices.form.content(union, at, item),
+    );
+    return `if (${index} < 0) {
+      ${index} = ${choose}(${value});
+      ${value} = ${content}(${index}, ${value});
+    }`;
   }
 
   private array(binding: ArrayBinding, array: string, level: number): string {
@@ -276,9 +284,13 @@ class WriteCompiler extends Emitter {
 
   private recordBody(binding: RecordBinding, record: string, level: number): string {
     const { program } = this;
-    const check = program.call('checkRecord', program.constant('binding', binding), record);
-    return `if (${record}.constructor !== ${program.constant('Class', trustedClass(binding))}) ${check};
+    const check = this.checkOtherClass(binding, record);
+    return `if (${record}.constructor !== ${program.constant('Class', trustedClass(binding))}) ${check}
       ${this.fields(binding.fields, record, level, (field, own, at) => this.field(field, own, at + 1))}`;
+  }
+
+  protected checkOtherClass(binding: RecordBinding, record: string): string {
+    return `${this.program.call('checkRecord', this.program.constant('binding', binding), record)};`;
   }
 
   private field(

@@ -1,7 +1,7 @@
 import type { BinaryDecoder } from '../../binary/decoder.js';
 import type { RecordSchema, Schema } from '../../schema/model.js';
-import { checkDepth } from '../../support/limits.js';
 import { emptyFieldCount, minimumSize } from '../plan/sizes.js';
+import { blockSkipper, recordSkipper, unionReader } from './read-steps.js';
 
 /** Moves past one value without building it. `depth` is the number of values around it. */
 export type Skip = (input: BinaryDecoder, depth: number) => void;
@@ -21,20 +21,17 @@ export class Skippers {
       case 'bytes':
       case 'string':
         return (input) => input.skipBytes();
-      case 'union': {
-        const branches = schema.branches.map((branch) => this.of(branch));
-        return (input, depth) => branches[input.readIndex(branches.length, 'branch')](input, depth);
-      }
+      case 'union':
+        return unionReader(schema.branches.map((branch) => this.of(branch)));
       case 'array':
-        return this.blocks(this.of(schema.items), minimumSize(schema.items));
-      case 'map': {
-        const skipValue = this.of(schema.values);
-        const skipEntry: Skip = (input, depth) => {
-          input.skipBytes();
-          skipValue(input, depth);
-        };
-        return this.blocks(skipEntry, 1 + minimumSize(schema.values));
-      }
+        return blockSkipper(this.of(schema.items), minimumSize(schema.items), this.maxDepth, false);
+      case 'map':
+        return blockSkipper(
+          this.of(schema.values),
+          1 + minimumSize(schema.values),
+          this.maxDepth,
+          true,
+        );
       case 'record':
         return this.records.get(schema) ?? this.record(schema);
       default: {
@@ -44,23 +41,9 @@ export class Skippers {
     }
   }
 
-  private blocks(skipItem: Skip, itemSize: number): Skip {
-    return (input, depth) => {
-      checkDepth(depth, this.maxDepth);
-      for (let count; (count = input.skipToBlock(itemSize)) > 0;) {
-        while (count-- > 0) skipItem(input, depth + 1);
-      }
-    };
-  }
-
   private record(schema: RecordSchema): Skip {
     const fields: Skip[] = [];
-    const emptyFields = emptyFieldCount(schema);
-    const skip: Skip = (input, depth) => {
-      checkDepth(depth, this.maxDepth);
-      if (emptyFields > 0) input.countEmptyItems(emptyFields);
-      for (const skipField of fields) skipField(input, depth + 1);
-    };
+    const skip = recordSkipper(fields, emptyFieldCount(schema), this.maxDepth);
     this.records.set(schema, skip);
     for (const field of schema.fields) fields.push(this.of(field.type));
     return skip;

@@ -44,7 +44,8 @@ export interface EnumPlan {
   readonly kind: 'enum';
   /** For each of the writer's symbols; undefined where the reader has no value for it. */
   readonly values: readonly unknown[];
-  readonly refuse: (index: number, offset: number) => never;
+  /** Why such a symbol cannot be read. */
+  readonly refuse: (index: number) => string;
 }
 
 export interface ArrayPlan {
@@ -92,6 +93,8 @@ export interface ConvertPlan {
   readonly kind: 'convert';
   readonly from: Plan;
   readonly convert: (value: never) => unknown;
+  /** What `convert` was made from, for code that is written to a file: a branch's name, or two types. */
+  readonly origin?: string | readonly [writer: Schema, reader: Schema] | undefined;
 }
 
 /** A class that reads itself, or a logical type with a faster way than by its raw value. */
@@ -113,10 +116,21 @@ export interface RefusalPlan {
 }
 
 /** The plan, followed by a conversion if there is one. */
-export function convert(from: Plan, conversion: ((value: never) => unknown) | undefined): Plan {
-  return conversion ? { kind: 'convert', from, convert: conversion } : from;
+export function convert(
+  from: Plan,
+  conversion: ((value: never) => unknown) | undefined,
+  origin?: ConvertPlan['origin'],
+): Plan {
+  return conversion ? { kind: 'convert', from, convert: conversion, origin } : from;
 }
 
 export function refusalError(reason: string, offset?: number): AvroError {
   return new AvroError('INCOMPATIBLE_SCHEMA', reason, { offset });
+}
+
+export function nearestFloat(integer: number | bigint): number {
+  if (typeof integer === 'number') return Math.fround(integer);
+  // Rounding to a double first could land on a tie, so the dropped bits are kept as one.
+  const sticky = (integer & 0x7ffn) === 0n ? 0n : 1n;
+  return Math.fround(Number((integer >> 11n) | sticky) * 2 ** 11);
 }

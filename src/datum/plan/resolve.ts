@@ -32,7 +32,7 @@ import type {
 } from './binding.js';
 import {
   convert,
-  refusalError,
+  nearestFloat,
   type FieldStep,
   type Plan,
   type RecordPlan,
@@ -150,7 +150,9 @@ class Resolver {
     const plan = this.plan(writer, branch);
     const name = branchName(branch.schema);
     if (union.wrapped) return name === 'null' ? plan : convert(plan, (value) => wrap(name, value));
-    return needsMemory(union, branch) ? convert(plan, branchMarker(name, this.settings)) : plan;
+    return needsMemory(union, branch)
+      ? convert(plan, branchMarker(name, this.settings), name)
+      : plan;
   }
 
   private record(writer: RecordSchema, binding: RecordBinding): Plan {
@@ -330,11 +332,14 @@ function adaptedPlan(
   adapt: ((raw: unknown) => unknown) | undefined,
 ): Plan {
   if (writer.type === 'fixed') {
-    return convert({ kind: 'fixed', size: writer.size }, adapt);
+    return convert({ kind: 'fixed', size: writer.size }, adapt, [writer, reader.schema]);
   }
   const { type } = writer as PrimitiveSchema;
   if (!adapt) return scalarPlan(writer as PrimitiveSchema, reader as PrimitiveBinding);
-  const adapted = convert({ kind: 'scalar', method: READ_METHODS[type] }, adapt);
+  const adapted = convert({ kind: 'scalar', method: READ_METHODS[type] }, adapt, [
+    writer,
+    reader.schema,
+  ]);
   return convert(
     adapted,
     reader.schema.type === 'long' ? asLong(reader as PrimitiveBinding) : undefined,
@@ -354,13 +359,6 @@ function scalarPlan(writer: PrimitiveSchema, { schema, longs }: PrimitiveBinding
   return convert(written, schema.type === 'double' && writer.type === 'long' ? Number : undefined);
 }
 
-function nearestFloat(integer: number | bigint): number {
-  if (typeof integer === 'number') return Math.fround(integer);
-  // Rounding to a double first could land on a tie, so the dropped bits are kept as one.
-  const sticky = (integer & 0x7ffn) === 0n ? 0n : 1n;
-  return Math.fround(Number((integer >> 11n) | sticky) * 2 ** 11);
-}
-
 function asLong({ longs }: PrimitiveBinding): ((long: number | bigint) => unknown) | undefined {
   if (longs !== 'number') return longs && BigInt;
   return (long) => {
@@ -370,13 +368,8 @@ function asLong({ longs }: PrimitiveBinding): ((long: number | bigint) => unknow
 }
 
 function enumPlan(writer: EnumSchema, { schema, values }: EnumBinding): Plan {
-  const refuse = (index: number, offset: number): never => {
-    const symbol = show(writer.symbols[index]);
-    throw refusalError(
-      `${schema.name} has no symbol ${symbol}; add it, or give the enum itself a default, not its field`,
-      offset,
-    );
-  };
+  const refuse = (index: number): string =>
+    `${schema.name} has no symbol ${show(writer.symbols[index])}; add it, or give the enum itself a default, not its field`;
   if (writer === schema) return { kind: 'enum', values, refuse };
   const bySymbol = new Map(schema.symbols.map((symbol, index) => [symbol, values[index]]));
   const fallback = bySymbol.get(schema.default!);

@@ -1,4 +1,4 @@
-import { isTooLargeForFloat } from '../../binary/encoder.js';
+import { isTooLargeForFloat } from '../../binary/output.js';
 import { mayBeAbsent } from '../../schema/model.js';
 import { memo } from '../../support/caches.js';
 import { listOf, mismatch, show, type AvroError } from '../../support/errors.js';

@@ -1,3 +1,4 @@
+import { readSmallInteger } from '../../binary/input.js';
 import { toHex } from '../../binary/bytes.js';
 import type { BinaryDecoder } from '../../binary/decoder.js';
 import { JsonPrinters } from '../../datum/interpret/json-printer.js';
@@ -176,7 +177,7 @@ function logicalPrinter(
     const { scale = 0 } = schema.props as { scale?: number };
     const isHeld = type.kind === 'decimal' && scale <= (sizesOf(to)[1] ?? type.scale);
     return (input) => {
-      const small = input.readSmallInteger();
+      const small = readSmallInteger(input);
       const text = small === undefined ? convert(input) : formatSmallDecimal(small, scale);
       return isHeld ? text : fit(text);
     };

@@ -1,5 +1,5 @@
-import { builtInLogicalType } from '../logical/built-in.js';
-import { misplacedAttributeReason } from '../schema/common-mistakes.js';
+import { builtInLogicalType } from '../../logical/built-in.js';
+import { misplacedAttributeReason } from '../../schema/common-mistakes.js';
 import type {
   EnumSchema,
   FieldSchema,
@@ -7,16 +7,16 @@ import type {
   NamedSchema,
   RecordSchema,
   Schema,
-} from '../schema/model.js';
-import { isPrimitiveName, isValidName } from '../schema/names.js';
-import { relativeAlias } from '../schema/print.js';
+} from '../../schema/model.js';
+import { isPrimitiveName, isValidName } from '../../schema/names.js';
+import { relativeAlias } from '../../schema/print.js';
 import { defaultBranch, defaultValue, type Purpose } from './default-values.js';
 import { builderOf, isPlainNull, logicalCall, propertyType } from './field-types.js';
-import type { Scope } from './scope.js';
-import { call, literal, unlessEmpty, type Expression, type Options } from './syntax/expression.js';
-import { flat, INDENT, type Printer } from './syntax/printer.js';
-import { docComment, propertyKey, quote } from './syntax/text.js';
-import { declaration, unionType } from './syntax/types.js';
+import type { Scope } from '../scope.js';
+import { call, literal, unlessEmpty, type Expression, type Options } from '../syntax/expression.js';
+import { flat, INDENT, type Printer } from '../syntax/printer.js';
+import { docComment, propertyKey, quote } from '../syntax/text.js';
+import { declaration, unionType } from '../syntax/types.js';
 
 /** The exports that stand for a named type. */
 export function declareType(schema: NamedSchema, scope: Scope, printer: Printer): string {

@@ -1,10 +1,11 @@
-import type { JsonObject } from '../json/value.js';
-import { builtInLogicalType } from '../logical/built-in.js';
-import type { PrimitiveSchema, RecordSchema, Schema } from '../schema/model.js';
-import type { Scope } from './scope.js';
-import { call, literal, unlessEmpty, type Expression } from './syntax/expression.js';
-import { quote } from './syntax/text.js';
-import { unionType, type TypeSyntax } from './syntax/types.js';
+import type { JsonObject } from '../../json/value.js';
+import { builtInLogicalType } from '../../logical/built-in.js';
+import type { PrimitiveSchema, RecordSchema, Schema } from '../../schema/model.js';
+import type { Scope } from '../scope.js';
+import { call, literal, unlessEmpty, type Expression } from '../syntax/expression.js';
+import { quote } from '../syntax/text.js';
+import { unionType, type TypeSyntax } from '../syntax/types.js';
+import { valueType } from '../value-types.js';
 
 /** What a decorator is given for a type. */
 export function builderOf(schema: Schema, scope: Scope): Expression {
@@ -82,45 +83,4 @@ export function propertyType(schema: Schema, owner: RecordSchema, scope: Scope):
   }
   scope.usesForward = true;
   return `Forward<${scope.nameOf(schema)}>`;
-}
-
-function valueType(schema: Schema, scope: Scope): TypeSyntax {
-  switch (schema.type) {
-    case 'record':
-    case 'enum':
-      return scope.nameOf(schema);
-    case 'array':
-      return { kind: 'array', inner: valueType(schema.items, scope) };
-    case 'map':
-      return { kind: 'map', inner: valueType(schema.values, scope) };
-    case 'union':
-      return unionType(schema.branches.map((branch) => valueType(branch, scope)));
-    default: {
-      const type = scalarType(schema, scope);
-      return type === 'Duration' || type === 'PreciseDate' ? scope.useType(type) : type;
-    }
-  }
-}
-
-/** The TypeScript type of a primitive or fixed type's values. */
-export function scalarType(schema: Schema, scope: Scope): string {
-  const logical = builtInLogicalType(schema);
-  const temporal = scope.temporalClassOf(schema);
-  if (temporal) return temporal;
-  if (logical?.name === 'date' || logical?.name === 'timestamp-millis') return 'Date';
-  if (logical?.family === 'timestamp') return 'PreciseDate';
-  if (logical) return logical.name === 'duration' ? 'Duration' : 'string';
-  switch (schema.type) {
-    case 'long':
-      return scope.representation.longs;
-    case 'int':
-    case 'float':
-    case 'double':
-      return 'number';
-    case 'bytes':
-    case 'fixed':
-      return 'Uint8Array';
-    default:
-      return schema.type;
-  }
 }

@@ -1,21 +1,21 @@
-import { codecFor } from '../api/codecs.js';
-import { isBytes } from '../binary/bytes.js';
-import { BinaryDecoder } from '../binary/decoder.js';
-import { BinaryEncoder } from '../binary/encoder.js';
-import { writeJson } from '../datum/json/from-json.js';
-import { jsonPrinter } from '../datum/json/to-json.js';
-import { parseJson } from '../json/parse.js';
-import { jsonEquals, type Json, type JsonObject } from '../json/value.js';
-import { PreciseDate } from '../logical/precise-date.js';
-import { isValidDefault } from '../schema/defaults.js';
-import type { RecordSchema, Schema, UnionSchema } from '../schema/model.js';
-import { AvroError } from '../support/errors.js';
-import { DEFAULT_LIMITS } from '../support/limits.js';
-import { isDate } from '../support/objects.js';
-import { scalarType } from './field-types.js';
-import type { Scope } from './scope.js';
-import { array, call, literal, object, type Expression } from './syntax/expression.js';
-import { isIdentifier, quote } from './syntax/text.js';
+import { codecFor } from '../../api/codecs.js';
+import { isBytes } from '../../binary/bytes.js';
+import { BinaryDecoder } from '../../binary/decoder.js';
+import { BinaryEncoder } from '../../binary/encoder.js';
+import { writeJson } from '../../datum/json/from-json.js';
+import { jsonPrinter } from '../../datum/json/to-json.js';
+import { parseJson } from '../../json/parse.js';
+import { jsonEquals, type Json, type JsonObject } from '../../json/value.js';
+import { PreciseDate } from '../../logical/precise-date.js';
+import { isValidDefault } from '../../schema/defaults.js';
+import type { RecordSchema, Schema, UnionSchema } from '../../schema/model.js';
+import { AvroError } from '../../support/errors.js';
+import { DEFAULT_LIMITS } from '../../support/limits.js';
+import { isDate } from '../../support/objects.js';
+import { scalarType } from '../value-types.js';
+import type { Scope } from '../scope.js';
+import { array, call, literal, object, type Expression } from '../syntax/expression.js';
+import { isIdentifier, quote } from '../syntax/text.js';
 
 /**
  * Where a default is written as a value.
@@ -155,9 +155,9 @@ function textOf(value: Date, { logicalType }: Schema): string {
 function readDefault(
   schema: Schema,
   json: Json,
-  longs: 'bigint' | 'number',
+  longs: Scope['representation']['longs'],
 ): { value: unknown; json: unknown } | undefined {
-  const codec = codecFor(schema, { longs, compile: false });
+  const codec = codecFor(schema, { longs: longs === 'either' ? undefined : longs, compile: false });
   const output = new BinaryEncoder();
   try {
     writeJson(schema, json, { format: 'default', maxDepth: DEFAULT_LIMITS.depth }, output);

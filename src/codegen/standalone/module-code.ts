@@ -1,0 +1,171 @@
+import { indent, literal, Program } from '../../datum/compile/program.js';
+import type { Binding } from '../../datum/plan/binding.js';
+import { CHOSEN } from '../../datum/unions/branches.js';
+import { builtInLogicalType } from '../../logical/built-in.js';
+import { unitOf } from '../../logical/calendar.js';
+import { TEMPORAL_CLASSES } from '../../logical/temporal.js';
+import type * as runtime from '../../runtime/index.js';
+import type { Schema } from '../../schema/model.js';
+import { memo } from '../../support/caches.js';
+import { isArray, isMap } from '../../support/objects.js';
+import { withTypes } from './annotate.js';
+
+/** The compiler's code for one encoder or decoder, with each of its constants spelt out. */
+export class ModuleCode extends Program {
+  private readonly spellings = new Map<unknown, () => string>([
+    [Object, () => 'Object'],
+    [Object.prototype, () => 'Object.prototype'],
+    [Number, () => 'Number'],
+    [BigInt, () => 'BigInt'],
+    [CHOSEN, () => `Symbol.for(${literal(CHOSEN.description!)})`],
+  ]);
+  private readonly declared = new Map<unknown, string>();
+  private readonly statements: string[] = [];
+  private readonly later: (() => string)[] = [];
+
+  constructor(
+    root: Binding,
+    private readonly imports: Set<string>,
+    private readonly isTemporal: boolean,
+  ) {
+    super();
+    for (const binding of bindingsWithin(root)) {
+      if (binding.kind === 'converted') {
+        for (const method of ['toRaw', 'fromRaw', 'read'] as const) {
+          this.spell(
+            binding.conversion[method],
+            () => `${this.heldLogical(binding.schema)}.${method}`,
+          );
+        }
+      }
+      for (const { access, property } of binding.kind === 'record' ? binding.fields : []) {
+        const key = literal(property);
+        this.spell(
+          access?.get,
+          () =>
+            `(record) => Object.prototype.hasOwnProperty.call(record, ${key}) ? record[${key}] : undefined`,
+        );
+        this.spell(
+          access?.set,
+          () => `(record, item) => ${this.use('setOwn')}(record, ${key}, item)`,
+        );
+      }
+    }
+  }
+
+  /** Imports a function of the runtime, and returns its name. */
+  use(name: keyof typeof runtime): string {
+    this.imports.add(name);
+    return name;
+  }
+
+  /** Says how a value that the compiler may refer to is written. */
+  spell(value: unknown, spelling: () => string): void {
+    if (value !== undefined) this.spellings.set(value, spelling);
+  }
+
+  /** The code for a value that has been spelt, or for plain data. */
+  expression(value: unknown): string {
+    return this.spellings.get(value)?.() ?? dataOf(value);
+  }
+
+  /** The name of a constant, which is declared the first time. Those that it uses come before it. */
+  declare(key: unknown, prefix: string, emit: () => string): string {
+    return memo(this.declared, key, () => {
+      const [code, name] = [emit(), this.name(prefix)];
+      this.statements.push(`const ${name} = ${code};`);
+      return name;
+    });
+  }
+
+  /** Adds a statement that runs once the constants so far exist, for types that lead back to themselves. */
+  afterwards(emit: () => string): void {
+    this.later.push(emit);
+  }
+
+  /** Emits those statements, each of which may add others. */
+  settle(): void {
+    for (const emit of this.later) {
+      const statement = emit();
+      this.statements.push(statement);
+    }
+    this.later.length = 0;
+  }
+
+  /** A lookup for very wide unions is a closure, so a module leaves those to the chooser. */
+  override constant(prefix: string, value: unknown): string {
+    if (prefix === 'branchByOwnKey') this.spell(value, () => '() => -1');
+    return super.constant(prefix, value);
+  }
+
+  /** The logical type with its usual values. */
+  logical(schema: Schema): string {
+    const { name } = builtInLogicalType(schema)!;
+    const size = schema.type === 'fixed' ? [schema.size] : [];
+    const { precision, scale = 0 } = schema.props as { precision?: number; scale?: number };
+    const [family, unit] = /^(.*)-(?:millis|micros|nanos)$/.test(name)
+      ? [name.slice(0, name.lastIndexOf('-')), [literal(unitOf(name))]]
+      : [name, []];
+    const args = name === 'decimal' ? [precision, scale, ...size] : name === 'uuid' ? size : unit;
+    const helper = `${family.replace(/-(.)/, (_, letter: string) => letter.toUpperCase())}Logical`;
+    const code = `${this.use(helper as 'dateLogical')}(${args.join(', ')})`;
+    return this.declare(code, 'logical', () => code);
+  }
+
+  heldLogical(schema: Schema): string {
+    const usual = this.logical(schema);
+    if (!this.isTemporal || !(builtInLogicalType(schema)!.family in TEMPORAL_CLASSES)) return usual;
+    return this.declare(
+      `temporal ${usual}`,
+      'logical',
+      () => `${this.use('temporalLogical')}(${usual})`,
+    );
+  }
+
+  /** The body of a function that returns the compiled `main` and its careful twin. */
+  body(main: string, careful: string): string {
+    const functions = this.functions();
+    const constants = [...this.constants].map(
+      ([value, name]) => `const ${name} = ${this.expression(value)};`,
+    );
+    this.settle();
+    const code = [
+      ...this.statements,
+      ...constants,
+      functions,
+      `return [${main}, ${careful}];`,
+    ].join('\n');
+    for (const helper of this.helpers) if (code.includes(`${helper}(`)) this.imports.add(helper);
+    return indent(withTypes(code));
+  }
+}
+
+function bindingsWithin(root: Binding): Set<Binding> {
+  // A Set's iterator reaches what is added on the way.
+  const all = new Set([root]);
+  for (const binding of all) {
+    if (binding.kind === 'array') all.add(binding.items);
+    if (binding.kind === 'map') all.add(binding.values);
+    if (binding.kind === 'union') for (const branch of binding.branches) all.add(branch);
+    if (binding.kind === 'record') for (const field of binding.fields) all.add(field.binding);
+  }
+  return all;
+}
+
+function dataOf(value: unknown): string {
+  if (typeof value === 'string') return literal(value);
+  if (typeof value === 'bigint') return `BigInt(${literal(String(value))})`;
+  if (typeof value === 'function') {
+    throw new TypeError(`the function ${value.name} has no spelling`);
+  }
+  if (typeof value !== 'object' || value === null) {
+    return Object.is(value, -0) ? '-0' : String(value);
+  }
+  if (value instanceof Uint8Array) return `new Uint8Array([${value.join(', ')}])`;
+  if (isArray(value)) return `[${value.map(dataOf).join(', ')}]`;
+  if (isMap(value)) return `new Map(${dataOf([...value])})`;
+  // In brackets, even `__proto__` is an ordinary key.
+  return `{ ${Object.entries(value)
+    .map(([key, item]) => `[${literal(key)}]: ${dataOf(item)}`)
+    .join(', ')} }`;
+}
