@@ -18,7 +18,10 @@ interface SeekBzip {
 }
 
 export const loadBzip2Reader = library<SeekBzip>('seek-bzip', async () => {
-  if (typeof Buffer === 'undefined') throw new Error("it needs Node's Buffer");
+  if (typeof Buffer === 'undefined') {
+    const reason = "reading bzip2 needs Node's Buffer, which this runtime lacks";
+    throw new AvroError('MISSING_DEPENDENCY', reason);
+  }
   // @ts-expect-error The package has no types.
   return import('seek-bzip') as Promise<unknown>;
 });

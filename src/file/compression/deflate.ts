@@ -16,7 +16,8 @@ export const deflate: FileCodec = {
   decompress: reportCorruption('deflate', async (block, maxSize) => {
     if (block.length === 0) return block;
     const zlib = await loadZlib();
-    return zlib ? inflateWithZlib(zlib, block, maxSize) : inflateWithFflate(block, maxSize);
+    const data = zlib && (await inflateWithZlib(zlib, block, maxSize));
+    return data ?? inflateWithFflate(block, maxSize);
   }),
   async compress(block, level = DEFAULT_LEVEL) {
     const zlib = await loadZlib();
@@ -33,24 +34,51 @@ const USUAL_RATIO = 4;
 const LARGEST_RATIO = 1032;
 /** The largest `maxOutputLength` that Node 20 takes. */
 const LARGEST_OUTPUT = 2 ** 32;
+const EMPTY_STREAM = Uint8Array.of(0x03, 0x00);
 
-/** Inflates on the thread pool. */
+let largestOutput: number | undefined;
+
+/**
+ * The `maxOutputLength` for a result of up to `maxSize` bytes, or the largest that the runtime takes.
+ * Node refuses a maximum of zero, so it is one too high, and the result must be measured as well.
+ */
+export function maxOutputLengthFor(
+  zlib: Pick<typeof Zlib, 'inflateRawSync'>,
+  maxSize: number,
+): number {
+  return Math.min(Math.floor(maxSize) + 1, (largestOutput ??= findLargestOutput(zlib)));
+}
+
+/** Runtimes differ, and none publishes its bound: workerd refuses anything above 128 MiB. */
+function findLargestOutput(zlib: Pick<typeof Zlib, 'inflateRawSync'>): number {
+  for (let length = LARGEST_OUTPUT; length > 1; length /= 2) {
+    try {
+      zlib.inflateRawSync(EMPTY_STREAM, { maxOutputLength: length });
+      return length;
+    } catch {
+      // Try half as much.
+    }
+  }
+  return 1;
+}
+
+/** Inflates on the thread pool. Undefined if the result is too large for zlib, yet may be allowed. */
 function inflateWithZlib(
   zlib: typeof Zlib,
   block: Uint8Array,
   maxSize: number,
-): Promise<Uint8Array> {
+): Promise<Uint8Array | undefined> {
   const likelySize = Math.max(USUAL_CHUNK, block.length * USUAL_RATIO);
   const options = {
     chunkSize: Math.min(likelySize, block.length * LARGEST_RATIO, LARGEST_CHUNK),
     finishFlush: zlib.constants.Z_SYNC_FLUSH,
-    // Node refuses a maximum of zero, so the result is measured as well.
-    maxOutputLength: Math.min(Math.floor(maxSize) + 1, LARGEST_OUTPUT),
+    maxOutputLength: maxOutputLengthFor(zlib, maxSize),
   };
   return new Promise((resolve, reject) => {
     zlib.inflateRaw(block, options, (error: NodeJS.ErrnoException | null, data) => {
       const tooLarge = error ? error.code === 'ERR_BUFFER_TOO_LARGE' : data.length > maxSize;
-      if (tooLarge) reject(limitExceeded('blockSize', maxSize));
+      if (tooLarge && options.maxOutputLength < maxSize) resolve(undefined);
+      else if (tooLarge) reject(limitExceeded('blockSize', maxSize));
       else if (error) reject(error);
       else resolve(data);
     });

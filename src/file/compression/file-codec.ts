@@ -36,6 +36,7 @@ const EMPTY_WASM_MODULE = Uint8Array.of(0x00, 0x61, 0x73, 0x6d, 0x01, 0x00, 0x00
 export function library<T>(packageName: string, load: () => Promise<unknown>): () => Promise<T> {
   return once(() =>
     orRequire(packageName, load()).then(exportsOf<T>, (cause: unknown) => {
+      if (cause instanceof AvroError) throw cause;
       const reason = `the package ${packageName} could not be loaded: ${messageOf(cause)}`;
       throw new AvroError('MISSING_DEPENDENCY', reason, { cause });
     }),
@@ -46,6 +47,8 @@ export function library<T>(packageName: string, load: () => Promise<unknown>): (
 export function optionalPeer<T>(codecName: string, packageName: string): () => Promise<T> {
   return once(() =>
     importUnbundled(packageName).then(exportsOf<T>, (cause: unknown) => {
+      // Elsewhere, installing the package would not help.
+      requireNodeToWrite(codecName);
       const need = `writing ${codecName} needs the package ${packageName}, which could not be loaded`;
       const reason = `${need}; run npm install ${packageName}`;
       throw new AvroError('MISSING_DEPENDENCY', reason, { cause });
@@ -61,13 +64,28 @@ export const loadZlib = once(async (): Promise<typeof Zlib | undefined> => {
 });
 
 /** Whether this is Node, or a runtime that stands in for it. */
-export function isNode(): boolean {
+function isNode(): boolean {
   return globalThis.process?.versions?.node !== undefined;
 }
 
+/** Throws where a library cannot load native code, or WebAssembly from its own files. */
+export function requireNodeToWrite(codecName: string): void {
+  // workerd gives a version of Node too, but runs only what was bundled.
+  const isWorkerd = globalThis.navigator?.userAgent === 'Cloudflare-Workers';
+  if (isNode() && !isWorkerd) return;
+  const where = isWorkerd ? 'on Cloudflare Workers' : 'in this runtime';
+  const reason = `writing ${codecName} needs Node, and cannot work ${where}; use deflate or snappy`;
+  throw new AvroError('MISSING_DEPENDENCY', reason);
+}
+
 /** Rejects where WebAssembly is absent or forbidden, which libraries report badly or not at all. */
-export async function requireWasm(): Promise<void> {
-  await WebAssembly.compile(EMPTY_WASM_MODULE);
+export async function requireWasm(task: string): Promise<void> {
+  try {
+    await WebAssembly.compile(EMPTY_WASM_MODULE);
+  } catch (cause) {
+    const reason = `${task} needs to compile WebAssembly, which this runtime does not allow`;
+    throw new AvroError('MISSING_DEPENDENCY', reason, { cause });
+  }
 }
 
 /** Runs `load` on first use and shares its result. A failure is not kept: the next use retries. */

@@ -15,7 +15,7 @@ interface LzmaNative {
 }
 
 const loadReader = library<typeof XzDecompress>('xz-decompress', async () => {
-  await requireWasm();
+  await requireWasm('reading xz');
   return import('xz-decompress');
 });
 const loadWriter = optionalPeer<LzmaNative>('xz', 'lzma-native');

@@ -5,7 +5,13 @@ import { exportsOf, orRequire } from '../../support/import-module.js';
 import { limitExceeded } from '../../support/limits.js';
 import { BlockCursor, BoundedOutput } from './block-bytes.js';
 import { Xxhash64 } from './checksums.js';
-import { isNode, library, reportCorruption, requireWasm, type FileCodec } from './file-codec.js';
+import {
+  library,
+  reportCorruption,
+  requireNodeToWrite,
+  requireWasm,
+  type FileCodec,
+} from './file-codec.js';
 import { readBlocks, readFrames, type ZstandardFrame } from './zstandard-frames.js';
 
 const DEFAULT_LEVEL = 3;
@@ -56,8 +62,8 @@ const OUTPUT_FULL = 'code -70';
 
 const loadWasm = library<ZstdWasm>(PACKAGE, async () => {
   // In a browser it fetches a file that few bundlers copy, and waits forever if that fails.
-  if (!isNode()) throw new Error('writing zstandard needs Node');
-  await requireWasm();
+  requireNodeToWrite('zstandard');
+  await requireWasm('writing zstandard');
   const wasm = exportsOf<ZstdWasm>(await orRequire(PACKAGE, import('@bokuweb/zstd-wasm')));
   if (!works(wasm)) await (wasm[STARTED] ??= wasm.init());
   return wasm;

@@ -25,11 +25,17 @@ describe.each(['deflate', 'snappy'])('writing %s in a browser', (name) => {
   itWritesLikeEveryCodec(findCompression(name));
 });
 
-it.each(['bzip2', 'xz'])('does not blame the file when %s cannot run', async (name) => {
+it.each([
+  ['bzip2', "reading bzip2 needs Node's Buffer, which this runtime lacks"],
+  ['xz', 'reading xz needs to compile WebAssembly, which this runtime does not allow'],
+])('does not blame the file when %s cannot run', async (name, message) => {
   const reading = read(findCompression(name), SAMPLES[name].text);
-  await expect(reading).rejects.toMatchObject({ code: 'MISSING_DEPENDENCY' });
+  await expect(reading).rejects.toMatchObject({ code: 'MISSING_DEPENDENCY', message });
 });
 
-it('says that writing zstandard needs Node', async () => {
-  await expect(findCompression('zstandard').compress!(TEXT)).rejects.toThrow('needs Node');
+it.each(['zstandard', 'bzip2', 'xz', 'lz4'])('says that writing %s needs Node', async (name) => {
+  await expect(findCompression(name).compress!(TEXT)).rejects.toMatchObject({
+    code: 'MISSING_DEPENDENCY',
+    message: `writing ${name} needs Node, and cannot work in this runtime; use deflate or snappy`,
+  });
 });
