@@ -1,7 +1,7 @@
 import Module, { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { AvroError } from '../../support/errors.js';
-import type { CompiledFile } from './compile.js';
+import type { CompiledFile } from './compiled-file.js';
 
 type Files = ReadonlyMap<string, CompiledFile>;
 

@@ -6,7 +6,8 @@ import { importUnbundled } from '../../support/import-module.js';
 import { isPlainObject } from '../../support/objects.js';
 import type { Io } from '../io.js';
 import { protectInput } from '../overwrite-guard.js';
-import { compile, isTypeScript } from './compile.js';
+import { compile } from './compile.js';
+import { isTypeScript } from './compiled-file.js';
 import { installCompiled } from './install-compiled.js';
 
 /** One thing that a module exports. */
