@@ -4,7 +4,13 @@ import { defineConfig } from 'vitest/config';
 const source = fileURLToPath(new URL('src', import.meta.url));
 
 /** Suites that need more than Node. Each lives in `test/system/<name>` and has its own npm script. */
-const SUITES = ['corpus', 'interop', 'kafka', 'package', 'databases', 'browser'];
+const SUITES = ['corpus', 'interop', 'kafka', 'package', 'databases', 'browser', 'toolchains'];
+const INSTALL = 'test/system/package/install.ts';
+const GLOBAL_SETUP: Record<string, string[]> = {
+  package: [INSTALL],
+  browser: [INSTALL],
+  toolchains: [INSTALL, 'test/system/toolchains/install-node.ts'],
+};
 
 export default defineConfig({
   resolve: {
@@ -35,9 +41,7 @@ export default defineConfig({
         test: {
           name,
           include: [`test/system/${name}/**/*.test.ts`],
-          globalSetup: ['package', 'browser'].includes(name)
-            ? ['test/system/package/install.ts']
-            : [],
+          globalSetup: GLOBAL_SETUP[name] ?? [],
         },
       })),
     ],
