@@ -1,14 +1,21 @@
-import { build } from 'esbuild';
+import { build, type Plugin } from 'esbuild';
 import { writeFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 import ts from 'typescript';
+
+const smallBuild: Plugin = {
+  name: 'small-build',
+  setup(builder) {
+    builder.onLoad({ filter: /small-build\.ts$/ }, () => ({ contents: 'export const IS_SMALL_BUILD = true' }));
+  },
+};
 
 /**
  * `avroclass/runtime` shares no chunk with the rest, and each of its constants is marked as free of
  * side effects. A user's bundler then keeps only what their schemas need.
  */
 async function buildRuntime() {
-  const options = { entryPoints: ['src/runtime/index.ts'], bundle: true, target: 'es2022' };
+  const options = { entryPoints: ['src/runtime/index.ts'], bundle: true, target: 'es2022', minifySyntax: true, plugins: [smallBuild] };
   await build({ ...options, format: 'cjs', platform: 'node', outfile: 'dist/runtime.cjs' });
   const { outputFiles } = await build({ ...options, format: 'esm', write: false });
   const source = ts.createSourceFile(
@@ -24,7 +31,7 @@ async function buildRuntime() {
         !value ||
         ts.isLiteralExpression(value) ||
         ts.isArrowFunction(value) ||
-        /^[\d\s*|+-]+$/.test(value.getText());
+        /^[\d!-]+$/.test(value.getText());
       if (isInert) continue;
       const pure = `/* @__PURE__ */ (() => (${value.getText()}))()`;
       code = code.slice(0, value.getStart()) + pure + code.slice(value.end);

@@ -1,5 +1,6 @@
 // Writing Avro's building blocks. `BinaryEncoder`, generated code and standalone codecs all write with these.
 
+import { IS_SMALL_BUILD } from '../support/small-build.js';
 import { AvroError, mismatch } from '../support/errors.js';
 import { isBytes } from './bytes.js';
 import { encodeUtf8, hasLoneSurrogate, utf8Room } from './text.js';
@@ -135,7 +136,7 @@ export function putString(output: Output, at: number, text: string): number {
     for (; i < length && bits < 0x80; i++) view.setUint8(at + 1 + i, (bits = text.charCodeAt(i)));
     view.setUint8(at, length << 1);
     if (bits < 0x80) return at + 1 + length;
-    const end = putShortUtf8(view, at, text);
+    const end = IS_SMALL_BUILD ? 0 : putShortUtf8(view, at, text);
     if (end > 0) return end;
   }
   output.cursor = at;

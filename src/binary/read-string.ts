@@ -1,3 +1,4 @@
+import { IS_SMALL_BUILD } from '../support/small-build.js';
 import { hasNativeText, type NativeText } from './bytes.js';
 import { readLength, type Input } from './input.js';
 import { invalidUtf8 } from './read-errors.js';
@@ -33,6 +34,7 @@ export function readString(input: Input, pos: number): string {
   }
   // The runtime is faster at long text that is all ASCII, which its start suggests.
   if (
+    !IS_SMALL_BUILD &&
     length <= LONGEST_OWN_UTF8 &&
     (length <= LONGEST_CUT_STRING || !isAscii(view, start, start + LONGEST_CUT_STRING))
   ) {

@@ -89,7 +89,7 @@ let sharedInput: Input | undefined;
 export function decoderOf(
   root: string,
   emptyItemLimit: number,
-  build: () => [compiled: (input: Input) => unknown, ReadStep],
+  build: () => [compiled: (input: Input, unused?: unknown) => unknown, ReadStep],
 ): (bytes: Uint8Array) => unknown {
   const [compiled, read] = build();
   return (bytes) => {

@@ -17,6 +17,7 @@ const PARTS = [
   'codegen',
   'command',
   'text',
+  'standalone',
   'sql',
 ];
 

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { transformSync } from '@swc/core';
 import * as avroclass from 'avroclass';
+import * as runtime from 'avroclass/runtime';
 import ts from 'typescript';
 
 const withTsc = (options) => (source) =>
@@ -26,7 +27,9 @@ export const TRANSPILERS = {
 /** The exports of a generated module. */
 export function load(source, transpile = TRANSPILERS['swc, legacy decorators']) {
   const exports: Record<string, any> = {};
-  new Function('exports', 'require', transpile(source))(exports, () => avroclass);
+  new Function('exports', 'require', transpile(source))(exports, (name) =>
+    name === 'avroclass' ? avroclass : runtime,
+  );
   return exports;
 }
 
@@ -39,7 +42,10 @@ export function typesByName(exports): Map<string, any> {
 }
 
 /** What a strict compiler finds wrong with these modules, which it is given as one program. */
-export function compileErrors(sources: string[], dialect: 'legacy' | 'standard'): string[] {
+export function compileErrors(
+  sources: string[],
+  dialect: 'legacy' | 'standard' | 'none',
+): string[] {
   const files = new Map(
     sources.map((text, index) => [resolve(`test/generated-${index}.ts`), text]),
   );
@@ -50,6 +56,8 @@ export function compileErrors(sources: string[], dialect: 'legacy' | 'standard')
     emitDecoratorMetadata: dialect === 'legacy',
     exactOptionalPropertyTypes: true,
     noUnusedLocals: true,
+    noUnusedParameters: true,
+    erasableSyntaxOnly: dialect === 'none',
     verbatimModuleSyntax: true,
   };
   const host = ts.createCompilerHost(options);
@@ -64,4 +72,14 @@ export function compileErrors(sources: string[], dialect: 'legacy' | 'standard')
       },
     );
   });
+}
+
+/** The result of a call, or what must be the same in its failure. */
+export function outcomeOf(call: () => unknown) {
+  try {
+    return { value: call() };
+  } catch (error: any) {
+    if (!(error instanceof avroclass.AvroError)) throw error;
+    return { code: error.code, path: error.path, offset: error.offset };
+  }
 }

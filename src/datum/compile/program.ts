@@ -19,7 +19,9 @@ export function generate<F>(parameters: string, body: string): F {
 
 /** False under a strict Content-Security-Policy, in Cloudflare Workers and the like. */
 export function canGenerateCode(): boolean {
-  return (generatesCode ??= succeeds(() => generate('', '')));
+  // A Worker allows it while it starts, and no longer when a codec is next made.
+  return (generatesCode ??=
+    globalThis.navigator?.userAgent !== 'Cloudflare-Workers' && succeeds(() => generate('', '')));
 }
 
 /** The only way in which text from a schema enters generated code. */

@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { toHex } from '../../binary/bytes.js';
 import { handled } from '../../support/abort.js';
-import { invalidArgument, show } from '../../support/errors.js';
+import { AvroError, invalidArgument, show } from '../../support/errors.js';
 import { watchErrors } from './attach.js';
 import { attempt, hasSystemCode, isPath, loadFileSystem, type FileSystem } from './node-files.js';
 
@@ -239,7 +239,7 @@ function webSink(stream: WritableStream<Uint8Array>, keepOpen: boolean): Sink {
     abort() {
       // Aborting waits for a write in progress, which may never end.
       if (keepOpen) writer.releaseLock();
-      else writer.abort().catch(nothing);
+      else writer.abort(new AvroError('ABORTED', 'writing was given up')).catch(nothing);
       return nothing();
     },
   };

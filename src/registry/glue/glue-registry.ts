@@ -1,4 +1,5 @@
-import { deflateSync, inflateSync } from 'node:zlib';
+import { deflateSync, inflateRawSync, inflateSync } from 'node:zlib';
+import { maxOutputLengthFor } from '../../file/compression/deflate.js';
 import { concatBytes, fromHex, isBytes, toHex } from '../../binary/bytes.js';
 import { byteCount } from '../../binary/read-errors.js';
 import { formatUuid, isUuid } from '../../logical/uuid.js';
@@ -53,8 +54,6 @@ const GLUE: RegistryKind = {
 
 /** Where a frame's UUID starts. */
 const ID_START = 2;
-/** The largest `maxOutputLength` that Node 20 takes. */
-const LARGEST_OUTPUT = 2 ** 32;
 
 /**
  * Writes and reads messages through the AWS Glue Schema Registry.
@@ -195,7 +194,7 @@ function inflate(body: Uint8Array, maxSize: number): Uint8Array {
   try {
     // Node refuses a maximum of zero, so the result is measured as well.
     const bytes = inflateSync(body, {
-      maxOutputLength: Math.min(Math.floor(maxSize) + 1, LARGEST_OUTPUT),
+      maxOutputLength: maxOutputLengthFor({ inflateRawSync }, maxSize),
     });
     if (bytes.length <= maxSize) return bytes;
   } catch (cause) {

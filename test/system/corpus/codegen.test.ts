@@ -1,10 +1,16 @@
 import { Avro } from 'avroclass';
-import { generateClasses } from 'avroclass/codegen';
+import { generateClasses, generateModule } from 'avroclass/codegen';
 import { encodeRecords, readHeader, readRecords } from 'avroclass/file';
 import { format } from 'prettier';
 import { expect, it } from 'vitest';
 import { corpusFiles, corpusPath, expectedRecords, valueOfAvroJson } from '../../support/corpus.js';
-import { compileErrors, load, TRANSPILERS, typesByName } from '../../support/generated.js';
+import {
+  compileErrors,
+  load,
+  outcomeOf,
+  TRANSPILERS,
+  typesByName,
+} from '../../support/generated.js';
 import { collect } from '../../support/helpers.js';
 
 const files = await Promise.all(
@@ -45,3 +51,33 @@ it.each(CASES)(
     }
   },
 );
+
+const namedSchemas = files.map(({ schema }) => schema).filter((schema) => 'fullName' in schema);
+
+it.each(['types', 'standalone'] as const)(
+  'the %s style compiles, with erasable syntax only',
+  (style) => {
+    const sources = namedSchemas.map((schema) => generateModule([schema], { style }));
+    expect(compileErrors(sources, 'none')).toEqual([]);
+  },
+);
+
+it.each(CASES)('the other styles for $file read and write its values', async ({ file, schema }) => {
+  const [constant] = Object.values(load(generateModule([schema], { style: 'types' })));
+  expect(Avro.schemaOf(constant)).toEqual(schema.toJSON());
+  const functions = Object.entries<any>(load(generateModule([schema], { style: 'standalone' })));
+  const [encode, decode] = ['encode', 'decode'].map(
+    (verb) => functions.find(([name]) => name.startsWith(verb))![1],
+  );
+  const [raw, codec] = [
+    Avro.codec(schema, { unions: 'wrapped', logicalTypes: false }),
+    Avro.codec(schema),
+  ];
+  for (const json of expectedRecords(file).slice(0, 200)) {
+    const bytes = raw.encode(valueOfAvroJson(schema, json));
+    const outcome = (read, write) => outcomeOf(() => [read(bytes), write(read(bytes))]);
+    expect(outcome(decode, encode)).toEqual(
+      outcome(codec.decode.bind(codec), codec.encode.bind(codec)),
+    );
+  }
+});

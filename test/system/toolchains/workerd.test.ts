@@ -5,14 +5,13 @@ import { readHeader, readRecords, writeRecords } from 'avroclass/file';
 import { beforeAll, describe, expect, inject, it } from 'vitest';
 import { collect } from '../../support/helpers.js';
 import { SLOW } from './project.js';
-import { block, REPORT, section, userModule } from './setup-page.js';
+import { REPORT, section, userModule } from './setup-page.js';
 import { runOnWorkerd } from './workerd.js';
 
 const CODECS = ['null', 'deflate', 'snappy', 'zstandard', 'lz4', 'bzip2', 'xz'];
 const USER = { name: 'Ada', email: null, tags: ['new'], joinedAt: new Date(REPORT.joinedAt) };
 const LARGE = 5_000_000;
 const CSV = 'n\n1\n2\n';
-const FLAGS = JSON.parse(block('Cloudflare Workers', 'json')).compatibility_flags;
 
 const CANNOT_READ = {
   bzip2: "reading bzip2 needs Node's Buffer, which this runtime lacks",
@@ -40,7 +39,7 @@ const inputs = {
 for (const codec of CODECS) inputs.files[codec] = await fileOf(REPORT.schema, USER, codec);
 
 describe.each([
-  ["at today's date, with the page's flags", true, { compatibilityFlags: FLAGS }],
+  ["at today's date", true, {}],
   [
     'with Node compatibility by flag',
     true,
