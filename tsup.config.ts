@@ -6,8 +6,22 @@ import ts from 'typescript';
 const smallBuild: Plugin = {
   name: 'small-build',
   setup(builder) {
-    builder.onLoad({ filter: /small-build\.ts$/ }, () => ({ contents: 'export const IS_SMALL_BUILD = true' }));
+    builder.onLoad({ filter: /small-build\.ts$/ }, () => ({
+      contents: 'export const IS_SMALL_BUILD = true',
+    }));
   },
+};
+
+/** The tests build `avroclass/runtime` with these too, so that they run what users get. */
+export const RUNTIME_OPTIONS = {
+  entryPoints: ['src/runtime/index.ts'],
+  bundle: true,
+  target: 'es2022',
+  minifySyntax: true,
+  // Properties that neither generated code nor another build uses.
+  mangleProps:
+    /^(replacesInvalidText|emptyItem(s|Limit)|failure|parts|reserve|moveTo|finish|inner|list|symbols|branches|aliases)$/,
+  plugins: [smallBuild],
 };
 
 /**
@@ -15,9 +29,8 @@ const smallBuild: Plugin = {
  * side effects. A user's bundler then keeps only what their schemas need.
  */
 async function buildRuntime() {
-  const options = { entryPoints: ['src/runtime/index.ts'], bundle: true, target: 'es2022', minifySyntax: true, plugins: [smallBuild] };
-  await build({ ...options, format: 'cjs', platform: 'node', outfile: 'dist/runtime.cjs' });
-  const { outputFiles } = await build({ ...options, format: 'esm', write: false });
+  await build({ ...RUNTIME_OPTIONS, format: 'cjs', platform: 'node', outfile: 'dist/runtime.cjs' });
+  const { outputFiles } = await build({ ...RUNTIME_OPTIONS, format: 'esm', write: false });
   const source = ts.createSourceFile(
     'runtime.js',
     outputFiles[0].text,

@@ -1,6 +1,7 @@
 // The one place that knows whether `Buffer` exists. Results are Buffers where it does.
 
 import { invalidArgument, show, succeeds } from '../support/errors.js';
+import { IS_SMALL_BUILD } from '../support/small-build.js';
 
 type ViewConstructor = new (buffer: ArrayBufferLike, offset: number, length: number) => Uint8Array;
 
@@ -81,7 +82,7 @@ const LONGEST_LOOP_COPY = 32;
 /** A copy of part of `bytes`. */
 export function copyOf(bytes: Uint8Array, start = 0, end = bytes.length): Uint8Array {
   const copy = allocate(end - start);
-  if (copy.length > LONGEST_LOOP_COPY) copy.set(bytes.subarray(start, end));
+  if (IS_SMALL_BUILD || copy.length > LONGEST_LOOP_COPY) copy.set(bytes.subarray(start, end));
   else for (let i = 0; i < copy.length; i++) copy[i] = bytes[start + i];
   return copy;
 }

@@ -155,9 +155,9 @@ function notAnInt(value: unknown): AvroError {
 
 function loneSurrogate(text: string): AvroError {
   const index = text.search(/\p{Surrogate}/u);
-  const advice = "pass invalidText: 'replace' to write U+FFFD instead";
+  const advice = "; pass invalidText: 'replace' to write U+FFFD instead";
   return new AvroError(
     'INVALID_VALUE',
-    `the text has a lone surrogate at index ${index}; ${advice}`,
+    `the text has a lone surrogate at index ${index}${IS_SMALL_BUILD ? '' : advice}`,
   );
 }

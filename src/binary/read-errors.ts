@@ -1,12 +1,9 @@
-import { AvroError } from '../support/errors.js';
+import { AvroError, byteCount } from '../support/errors.js';
+import { IS_SMALL_BUILD } from '../support/small-build.js';
 
 // Building messages apart from the decoder keeps its methods small enough to be inlined.
 
 /** `1 byte`, `2 bytes`. */
-export function byteCount(count: number): string {
-  return count === 1 ? '1 byte' : `${count} bytes`;
-}
-
 export function invalidData(reason: string, offset?: number): AvroError {
   return new AvroError('INVALID_DATA', reason, { offset });
 }
@@ -29,8 +26,8 @@ export function noSuchIndex(index: number, count: number, what: string, offset: 
 }
 
 export function invalidUtf8(offset: number): never {
-  const advice = "pass invalidText: 'replace' to read U+FFFD in place of the bad bytes";
-  throw invalidData(`the text is not UTF-8; ${advice}`, offset);
+  const advice = "; pass invalidText: 'replace' to read U+FFFD in place of the bad bytes";
+  throw invalidData(`the text is not UTF-8${IS_SMALL_BUILD ? '' : advice}`, offset);
 }
 
 export function trailingBytes(count: number, offset: number, moreAdvice = ''): AvroError {

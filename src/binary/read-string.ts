@@ -2,7 +2,7 @@ import { IS_SMALL_BUILD } from '../support/small-build.js';
 import { hasNativeText, type NativeText } from './bytes.js';
 import { readLength, type Input } from './input.js';
 import { invalidUtf8 } from './read-errors.js';
-import { decodeLatin1, decodeUtf8 } from './text.js';
+import { decodeUtf8 } from './text.js';
 import { decodeMixedUtf8, isAscii, LONGEST_OWN_UTF8 } from './utf8.js';
 
 /**
@@ -87,7 +87,9 @@ export function newWindow(
   end: number,
   size = TEXT_WINDOW_SIZE,
 ): string {
-  if (!hasNativeText) return decodeLatin1(input.bytes, start, end);
+  if (!hasNativeText) {
+    return String.fromCharCode.apply(null, input.bytes.subarray(start, end) as never);
+  }
   return (input.bytes as NativeText).latin1Slice(
     start,
     Math.max(end, Math.min(input.end, start + size)),

@@ -1,4 +1,5 @@
 import { checkChoice } from '../support/arguments.js';
+import { IS_SMALL_BUILD } from '../support/small-build.js';
 import { allocate, hasNativeText, withNativeText } from './bytes.js';
 
 /** What happens to invalid UTF-8 and lone surrogates: an error, or U+FFFD in their place. */
@@ -64,7 +65,7 @@ export function hasLoneSurrogate(
 }
 
 export const isWellFormed: (text: string) => boolean =
-  'isWellFormed' in String.prototype
+  !IS_SMALL_BUILD && 'isWellFormed' in String.prototype
     ? (text) => (text as string & { isWellFormed(): boolean }).isWellFormed()
     : (text) => !/\p{Surrogate}/u.test(text);
 

@@ -1,3 +1,4 @@
+import { IS_SMALL_BUILD } from '../support/small-build.js';
 import { hasNativeText, viewOf, withNativeText } from './bytes.js';
 import { putVarint } from './varint.js';
 
@@ -31,7 +32,7 @@ export function isAscii(view: DataView, start: number, end: number): boolean {
   } else {
     bits = view.getInt32(end - 4, true);
     let i = start;
-    for (; i < end - 16; i += 16) {
+    for (; !IS_SMALL_BUILD && i < end - 16; i += 16) {
       bits |=
         view.getInt32(i, true) |
         view.getInt32(i + 4, true) |

@@ -1,12 +1,20 @@
 import { checkBytes, concatBytes, equalBytes, startsWith, toHex } from '../binary/bytes.js';
 import { BinaryDecoder } from '../binary/decoder.js';
 import { framingHint, SINGLE_OBJECT_MAGIC } from '../binary/magic.js';
-import { byteCount, trailingBytes } from '../binary/read-errors.js';
+import { trailingBytes } from '../binary/read-errors.js';
 import type { Schema } from '../schema/model.js';
 import { describeSchema } from '../schema/names.js';
 import { checkChoice } from '../support/arguments.js';
 import { memo } from '../support/caches.js';
-import { AvroError, invalidArgument, locate, reworded, show, withHint } from '../support/errors.js';
+import {
+  AvroError,
+  byteCount,
+  invalidArgument,
+  locate,
+  reworded,
+  show,
+  withHint,
+} from '../support/errors.js';
 import { canGenerateCode } from './compile/program.js';
 import { GAVE_UP } from './compile/runtime.js';
 import { compileCheck } from './compile/writer.js';

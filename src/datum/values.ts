@@ -105,11 +105,16 @@ export function checkRecord(binding: RecordBinding, value: unknown): asserts val
 
 const NUMBERS = ['int', 'long', 'float', 'double'];
 
-/** An array, or for plain numbers, a typed array too. */
-function holdsItems({ items }: ArrayBinding, value: unknown): boolean {
-  if (Array.isArray(value)) return true;
-  const isTyped = ArrayBuffer.isView(value) && 'length' in value;
-  return isTyped && items.kind === 'primitive' && NUMBERS.includes(items.schema.type);
+export function takesTypedArray({ items }: ArrayBinding): boolean {
+  return items.kind === 'primitive' && NUMBERS.includes(items.schema.type);
+}
+
+export function isTypedArray(value: unknown): value is ArrayLike<unknown> {
+  return ArrayBuffer.isView(value) && 'length' in value;
+}
+
+function holdsItems(binding: ArrayBinding, value: unknown): boolean {
+  return Array.isArray(value) || (isTypedArray(value) && takesTypedArray(binding));
 }
 
 export function checkArray(
@@ -174,7 +179,11 @@ function acceptsPrimitive(type: PrimitiveName, value: unknown): boolean {
 export function enumIndex(binding: EnumBinding, value: unknown): number {
   const index = binding.indexes.get(value);
   if (index !== undefined) return index;
-  throw mismatch(`${expectation(binding)} (${listOf(binding.values.map(show))})`, value);
+  throw notInEnum(expectation(binding), binding.values, value);
+}
+
+export function notInEnum(name: string, values: readonly unknown[], value: unknown): AvroError {
+  return mismatch(`${name} (${listOf(values.map(show))})`, value);
 }
 
 type Creatable = Pick<ClassShape, 'type' | 'creation'>;

@@ -20,9 +20,9 @@ export class Slab implements Output {
   declare private buffer: ArrayBufferLike;
   /** Where `bytes` start in a pool, or -1 if results must be copies. */
   declare private offset: number;
-  start = 0;
-  cursor = 0;
-  limit = 0;
+  declare start: number;
+  declare cursor: number;
+  declare limit: number;
   readonly replacesInvalidText = false;
 
   constructor() {

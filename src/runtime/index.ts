@@ -9,7 +9,25 @@ export { branchOf } from '../datum/unions/branches.js';
 export { decoderOf, encoderOf } from './entries.js';
 export * from './logical-types.js';
 export * from './readers.js';
-export * from './writers.js';
+export {
+  arrayWriter,
+  bigintWriter,
+  booleanWriter,
+  bytesWriter,
+  doubleWriter,
+  enumWriter,
+  fixedWriter,
+  floatWriter,
+  intWriter,
+  logicalWriter,
+  longWriter,
+  mapWriter,
+  nullWriter,
+  optionalWriter,
+  recordWriter,
+  stringWriter,
+  unwrappedWriter,
+} from './writers.js';
 export { branch, unionWriter } from './unions.js';
 
 // The helpers of compiled code.

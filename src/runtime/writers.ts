@@ -1,21 +1,14 @@
+import { isBytes } from '../binary/bytes.js';
 import * as writing from '../binary/output.js';
-import type { Binding } from '../datum/plan/binding.js';
-import {
-  checkArray,
-  checkRecord,
-  enumIndex,
-  getField,
-  mapKeys,
-  mapValue,
-} from '../datum/values.js';
+import { isRecordLike, isTypedArray, mapKeys, mapValue, notInEnum } from '../datum/values.js';
 import type { Conversion } from '../logical/logical-type.js';
+import type { Schema } from '../schema/model.js';
 import { shortName } from '../schema/names.js';
 import { AvroError, inside, keyPart, mismatch, type AvroErrorCode } from '../support/errors.js';
 import { checkDepth } from '../support/limits.js';
 import { getOwn } from '../support/objects.js';
 
-// The careful way of writing, in parts that a bundler keeps only if a schema uses them. Each is
-// also as much of a binding as the checks of values and the chooser of branches look at.
+// The careful way of writing, in parts that a bundler keeps only if a schema uses them.
 
 /** Checks and writes the values of one type. */
 export interface Writer {
@@ -23,55 +16,62 @@ export interface Writer {
 }
 
 type Write = Writer['write'];
-type Bound<Kind = Binding['kind']> = Writer & Extract<Binding, { kind: Kind }>;
 
-function writer(kind: Binding['kind'], schema: object, write: Write, more?: object): Writer {
-  return { kind, schema, write, ...more } as Writer;
+/** What a writer keeps of its type, for a union that must choose between several. */
+export interface Described extends Writer {
+  readonly type: Schema['type'] | 'converted';
+  /** The full name of a named type. */
+  readonly name?: string;
+  readonly aliases?: readonly string[];
+  readonly size?: number;
+  readonly longs?: 'bigint';
+  readonly symbols?: readonly string[];
+  readonly conversion?: Conversion;
+  /** The items of an array, the values of a map, or what a logical type is stored as. */
+  readonly inner?: Writer;
+  readonly branches?: readonly Writer[];
+  readonly list?: readonly FieldWriter[];
 }
 
-const primitive = (type: string, write: (output: writing.Output, value: never) => void): Writer =>
-  writer('primitive', { type }, write as never);
+function writer(
+  type: Described['type'],
+  write: (output: writing.Output, value: never, depth: number) => void,
+  more?: Partial<Described>,
+): Writer {
+  return { type, write, ...more } as unknown as Writer;
+}
 
-const named = (type: string, fullName: string, aliases: readonly string[] = []): object => ({
-  type,
-  fullName,
-  name: shortName(fullName),
-  aliases,
-});
-
-export const nullWriter = primitive('null', (_, value) => {
+export const nullWriter = writer('null', (_, value) => {
   if (value !== null) throw mismatch('null', value);
 });
-export const booleanWriter = primitive('boolean', writing.writeBoolean);
-export const intWriter = primitive('int', writing.writeInt);
-export const longWriter = primitive('long', writing.writeLong);
+export const booleanWriter = writer('boolean', writing.writeBoolean);
+export const intWriter = writer('int', writing.writeInt);
+export const longWriter = writer('long', writing.writeLong);
 /** For a long that is read as a bigint. */
 export const bigintWriter = { ...longWriter, longs: 'bigint' } as Writer;
-export const floatWriter = primitive('float', writing.writeFloat);
-export const doubleWriter = primitive('double', writing.writeDouble);
-export const bytesWriter = primitive('bytes', writing.writeBytes);
-export const stringWriter = primitive('string', writing.writeString);
+export const floatWriter = writer('float', writing.writeFloat);
+export const doubleWriter = writer('double', writing.writeDouble);
+export const bytesWriter = writer('bytes', writing.writeBytes);
+export const stringWriter = writer('string', writing.writeString);
 
 export function fixedWriter(name: string, size: number): Writer {
-  return writer('fixed', { ...named('fixed', name), size }, (output, value) =>
-    writing.writeFixed(output, value as Uint8Array, size),
-  );
+  const write: Write = (output, value) => writing.writeFixed(output, value as Uint8Array, size);
+  return writer('fixed', write, { name, size });
 }
 
-export function enumWriter(name: string, values: readonly string[]): Writer {
-  const indexes = new Map(values.map((value, index) => [value, index]));
-  const own = writer(
-    'enum',
-    named('enum', name),
-    (output, value) => writing.writeInt(output, enumIndex(own as Bound<'enum'>, value)),
-    { values, indexes },
-  );
-  return own;
+export function enumWriter(name: string, symbols: readonly string[]): Writer {
+  const write: Write = (output, value) => {
+    const index = symbols.indexOf(value as string);
+    if (index < 0) throw notInEnum(name, symbols, value);
+    writing.writeInt(output, index);
+  };
+  return writer('enum', write, { name, symbols });
 }
 
-export function logicalWriter(conversion: Conversion, raw: Writer): Writer {
-  const write: Write = (output, value, depth) => raw.write(output, conversion.toRaw(value), depth);
-  return writer('converted', (raw as Bound).schema, write, { raw, conversion, logical: true });
+export function logicalWriter(conversion: Conversion, inner: Writer): Writer {
+  const write: Write = (output, value, depth) =>
+    inner.write(output, conversion.toRaw(value), depth);
+  return writer('converted', write, { inner, conversion });
 }
 
 /** For what holds other values. */
@@ -94,95 +94,90 @@ function nested(maxDepth: number, write: Write): Write {
   };
 }
 
-export function arrayWriter(items: Writer, maxDepth: number): Writer {
+export function arrayWriter(inner: Writer, maxDepth: number, takesTyped = false): Writer {
   const write: Write = (output, array, depth) => {
-    checkArray(own as Bound<'array'>, array);
+    if (!Array.isArray(array) && !(takesTyped && isTypedArray(array))) {
+      throw mismatch('an array', array);
+    }
     if (array.length > 0) writing.writeInt(output, array.length);
     for (let index = 0; index < array.length; index++) {
-      inside(keyPart(index), () => items.write(output, array[index], depth));
+      inside(keyPart(index), () => inner.write(output, array[index], depth));
     }
     writing.writeInt(output, 0);
   };
-  const own = writer('array', { type: 'array' }, nested(maxDepth, write), { items });
-  return own;
+  return writer('array', nested(maxDepth, write), { inner });
 }
 
-export function mapWriter(values: Writer, maxDepth: number): Writer {
+export function mapWriter(inner: Writer, maxDepth: number): Writer {
   const write: Write = (output, map, depth) => {
     const keys = mapKeys(map);
     if (keys.length > 0) writing.writeInt(output, keys.length);
     for (const key of keys) {
       inside(keyPart(key), () => {
         writing.writeString(output, key);
-        values.write(output, mapValue(map as object, key), depth);
+        inner.write(output, mapValue(map as object, key), depth);
       });
     }
     writing.writeInt(output, 0);
   };
-  return writer('map', { type: 'map' }, nested(maxDepth, write), { values });
+  return writer('map', nested(maxDepth, write), { inner });
 }
 
 /** What stands in for an absent field: the bytes of its default, or why those cannot be had. */
 type Fallback = Uint8Array | readonly [code: AvroErrorCode, reason: string];
 
-/** `fields` may be filled in later, since they may lead back to the record. */
+export type FieldWriter = readonly [name: string, type: Writer, fallback?: Fallback];
+
+/** `list` may be filled in later, since its fields may lead back to the record. */
 export function recordWriter(
   name: string,
   maxDepth: number,
-  fields: readonly (readonly [name: string, type: Writer, fallback?: Fallback])[],
+  list: readonly FieldWriter[],
   aliases?: readonly string[],
 ): Writer {
-  let bound: { property: string; binding: Writer; field: { default?: Fallback } }[] | undefined;
-  const own = {
-    kind: 'record',
-    schema: named('record', name, aliases),
-    get fields() {
-      return (bound ??= fields.map(([property, binding, fallback]) => ({
-        property,
-        binding,
-        field: { default: fallback, type: (binding as Bound).schema },
-        access: {
-          get: (record: object) =>
-            property in Object.prototype ? getOwn(record, property) : record[property as never],
-        },
-      })));
-    },
-    write: nested(maxDepth, (output, record, depth) => {
-      checkRecord(own as never, record);
-      for (const field of own.fields) {
-        inside(`.${field.property}`, () => {
-          const value = getField(record, field);
-          const fallback = value === undefined && field.field.default;
-          if (!fallback) field.binding.write(output, value, depth);
-          else if (fallback instanceof Uint8Array) writing.writeFixed(output, fallback);
-          else throw new AvroError(...fallback);
-        });
-      }
-    }),
+  const write: Write = (output, record, depth) => {
+    if (!isRecordLike(record)) throw mismatch(shortName(name), record);
+    for (const [key, type, fallback] of list) {
+      inside(`.${key}`, () => {
+        const value = fieldOf(record, key);
+        if (value !== undefined || !fallback) type.write(output, value, depth);
+        else if (isBytes(fallback)) writing.writeFixed(output, fallback);
+        else throw new AvroError(...fallback);
+      });
+    }
   };
-  return own;
+  return writer('record', nested(maxDepth, write), { name, list, aliases });
 }
 
-/** A union of one type, with null or alone. `wrappers` are the keys that would name that type. */
-export function optionalWriter(
-  branches: readonly Writer[],
-  wrappers: readonly string[] = [],
-): Writer {
-  const schemas = branches.map((branch) => (branch as Bound).schema);
+/** A field may be named `constructor`, and every object inherits one of those. */
+export function fieldOf(record: object, key: string): unknown {
+  return key in Object.prototype ? getOwn(record, key) : record[key as never];
+}
+
+/** A union of one type, with null or alone. */
+export function optionalWriter(branches: readonly Writer[]): Writer {
   const write: Write = (output, value, depth) => {
     const index = Math.max(
       0,
-      schemas.findIndex(({ type }) => (type === 'null') === (value === null)),
+      branches.findIndex((branch) => (branch === nullWriter) === (value === null)),
     );
-    const [key, ...others] = wrappers.length > 0 ? Object.keys(Object(value) as object) : [];
+    writing.writeInt(output, index);
+    branches[index].write(output, value, depth);
+  };
+  return writer('union', write, { branches });
+}
+
+/** Refuses a value whose only key is one of `wrappers`, the names of the union's one record. */
+export function unwrappedWriter(union: Writer, wrappers: readonly string[]): Writer {
+  const write: Write = (output, value, depth) => {
+    const [key, ...others] = Object.keys(Object(value) as object);
     if (wrappers.includes(key) && others.length === 0) {
       throw new AvroError(
         'INVALID_VALUE',
         'the value is wrapped in the name of its branch; unwrap it',
       );
     }
-    writing.writeInt(output, index);
-    branches[index].write(output, value, depth);
+    union.write(output, value, depth);
   };
-  return writer('union', { type: 'union', branches: schemas }, write, { branches });
+  return { ...union, write };
 }

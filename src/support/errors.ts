@@ -45,13 +45,13 @@ const LONGEST_SHOWN_PATH = 200;
 /** Every failure of this library. */
 export class AvroError extends Error {
   override readonly name = 'AvroError';
-  readonly code: AvroErrorCode;
+  declare readonly code: AvroErrorCode;
   /** The message without its path and offset. */
-  readonly reason: string;
+  declare readonly reason: string;
   /** The place in the value, class or schema, such as `Order.lines[2].quantity`. */
-  readonly path: string | undefined;
+  declare readonly path: string | undefined;
   /** The place in the input, in bytes. */
-  readonly offset: number | undefined;
+  declare readonly offset: number | undefined;
 
   constructor(code: AvroErrorCode, reason: string, { path, offset, cause }: AvroErrorDetails = {}) {
     const where = path ? `${abbreviate(path, LONGEST_SHOWN_PATH)}: ` : '';
@@ -162,12 +162,13 @@ export function listOf(choices: readonly string[]): string {
   return `${choices.slice(0, -1).join(', ')} or ${choices.at(-1)}`;
 }
 
+export function byteCount(count: number): string {
+  return count === 1 ? '1 byte' : `${count} bytes`;
+}
+
 function showObject(value: object): string {
   if (Array.isArray(value)) return 'an array';
-  if (tagOf(value) === 'Uint8Array') {
-    const { length } = value as Uint8Array;
-    return length === 1 ? '1 byte' : `${length} bytes`;
-  }
+  if (tagOf(value) === 'Uint8Array') return byteCount((value as Uint8Array).length);
   if (tagOf(value) === 'Date') {
     const date = value as Date;
     return Number.isNaN(date.getTime()) ? 'an invalid Date' : `the Date ${date.toISOString()}`;

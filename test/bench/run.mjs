@@ -18,6 +18,7 @@ const PARTS = [
   'command',
   'text',
   'standalone',
+  'types',
   'sql',
 ];
 

@@ -1,8 +1,13 @@
 import { resolve } from 'node:path';
 import { transformSync } from '@swc/core';
 import * as avroclass from 'avroclass';
-import * as runtime from 'avroclass/runtime';
+import { build } from 'esbuild';
 import ts from 'typescript';
+import { RUNTIME_OPTIONS } from '../../tsup.config.js';
+
+const built = await build({ ...RUNTIME_OPTIONS, format: 'iife', globalName: 'all', write: false });
+/** `avroclass/runtime` as it is shipped, which differs from its source. */
+export const runtime = new Function(`${built.outputFiles[0].text} return all;`)();
 
 const withTsc = (options) => (source) =>
   ts.transpileModule(source, { compilerOptions: { module: 'commonjs', ...options } }).outputText;

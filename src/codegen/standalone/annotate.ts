@@ -31,6 +31,9 @@ function annotated(line: string, isUsed: (name: string) => boolean): string {
   const [, unpacked] = /^const \{ (.*) \} = input;$/.exec(line) ?? [];
   if (unpacked) return `${line}\n${mention(unpacked.split(', '))}`;
   const rest = line
+    // These two keep the checker from narrowing a variable to what it then cannot use.
+    .replace(/giveUp\(\);/g, 'void giveUp();')
+    .replace(/typeof (\w+) /g, 'typeof ($1 as any) ')
     .replace(/new (Record\d+)\(/g, 'new ($1 as any)(')
     .replace(
       /\((\w+(?:, \w+)*)\) => /g,

@@ -137,16 +137,16 @@ class ModuleReadCompiler extends ReadCompiler {
       ),
     );
     this.records.set(plan, name);
-    for (const step of plan.steps) {
-      code.afterwards(() => {
+    code.fillLater(list, () =>
+      plan.steps.map((step) => {
         if ('plan' in step) this.spellDefault(step);
         const parts =
           'skip' in step
             ? [literal(step.name), this.skipper(step.skip), keys.length]
             : [literal(step.field.property), this.reader(step.plan), step.index];
-        return `${list}.push([${parts.join(', ')}]);`;
-      });
-    }
+        return `[${parts.join(', ')}]`;
+      }),
+    );
     return name;
   }
 
@@ -210,9 +210,7 @@ class ModuleReadCompiler extends ReadCompiler {
       this.call('recordSkipper', list, emptyFieldCount(schema), this.settings.limits.depth),
     );
     this.records.set(schema, name);
-    for (const { type } of schema.fields) {
-      code.afterwards(() => `${list}.push(${this.skipper(type)});`);
-    }
+    code.fillLater(list, () => schema.fields.map(({ type }) => this.skipper(type)));
     return name;
   }
 }

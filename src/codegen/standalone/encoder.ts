@@ -5,6 +5,7 @@ import { absentBytes } from '../../datum/defaults.js';
 import type { Binding, RecordBinding, UnionBinding } from '../../datum/plan/binding.js';
 import type { Settings } from '../../datum/settings.js';
 import { UnionTable } from '../../datum/unions/union-table.js';
+import { takesTypedArray } from '../../datum/values.js';
 import { mayBeAbsent, type FieldSchema } from '../../schema/model.js';
 import { shortName } from '../../schema/names.js';
 import { withPath } from '../../support/errors.js';
@@ -77,7 +78,11 @@ class ModuleWriteCompiler extends WriteCompiler {
           this.writer(binding.raw),
         ]);
       case 'array':
-        return call('arrayWriter', () => [this.writer(binding.items), maxNesting]);
+        return call('arrayWriter', () => [
+          this.writer(binding.items),
+          maxNesting,
+          ...(takesTypedArray(binding) ? ['true'] : []),
+        ]);
       case 'map':
         return call('mapWriter', () => [this.writer(binding.values), maxNesting]);
       case 'union': {
@@ -85,9 +90,10 @@ class ModuleWriteCompiler extends WriteCompiler {
           `[${binding.branches.map((one) => this.writer(one)).join(', ')}]`;
         if (UnionTable.of(binding).soleIndex < 0) return call('unionWriter', () => [branches()]);
         const wrappers = wrapperKeysOf(binding);
-        return call('optionalWriter', () => [
-          branches(),
-          ...(wrappers.length > 0 ? [code.expression(wrappers)] : []),
+        if (wrappers.length === 0) return call('optionalWriter', () => [branches()]);
+        return call('unwrappedWriter', () => [
+          `${code.use('optionalWriter')}(${branches()})`,
+          code.expression(wrappers),
         ]);
       }
       case 'record':
@@ -111,12 +117,12 @@ class ModuleWriteCompiler extends WriteCompiler {
       () => `${code.use('recordWriter')}(${args.join(', ')})`,
     );
     this.records.set(binding, name);
-    for (const { field, property, binding: type } of binding.fields) {
-      code.afterwards(() => {
+    code.fillLater(list, () =>
+      binding.fields.map(({ field, property, binding: type }) => {
         const fallback = mayBeAbsent(field) ? [code.expression(fallbackOf(field, type))] : [];
-        return `${list}.push([${[literal(property), this.writer(type), ...fallback].join(', ')}]);`;
-      });
-    }
+        return `[${[literal(property), this.writer(type), ...fallback].join(', ')}]`;
+      }),
+    );
     return name;
   }
 }

@@ -78,12 +78,12 @@ export class ModuleCode extends Program {
     });
   }
 
-  /** Adds a statement that runs once the constants so far exist, for types that lead back to themselves. */
-  afterwards(emit: () => string): void {
-    this.later.push(emit);
+  /** Fills a list once the constants so far exist, since its items may lead back to them. */
+  fillLater(list: string, items: () => string[]): void {
+    this.later.push(() => `${list}.push(\n${items().join(',\n')}\n);`);
   }
 
-  /** Emits those statements, each of which may add others. */
+  /** Fills those lists, each of which may add others. */
   settle(): void {
     for (const emit of this.later) {
       const statement = emit();

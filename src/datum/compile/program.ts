@@ -94,9 +94,9 @@ export function indent(code: string): string {
   return lines
     .filter((line) => line !== '')
     .map((line) => {
-      if (line.startsWith('}')) level--;
+      if (/^[})]/.test(line)) level--;
       const indented = '  '.repeat(level) + line;
-      if (line.endsWith('{')) level++;
+      if (/[{(]$/.test(line)) level++;
       return indented;
     })
     .join('\n');

@@ -1,11 +1,11 @@
 import { BinaryDecoder } from '../../binary/decoder.js';
-import { byteCount, tooManyItems } from '../../binary/read-errors.js';
+import { tooManyItems } from '../../binary/read-errors.js';
 import type { ReadRecord } from '../../datum/datum-reader.js';
 import { Skippers, type Skip } from '../../datum/interpret/skipper.js';
 import { minimumSize } from '../../datum/plan/sizes.js';
 import type { Settings } from '../../datum/settings.js';
 import type { Schema } from '../../schema/model.js';
-import { AvroError } from '../../support/errors.js';
+import { AvroError, byteCount } from '../../support/errors.js';
 import { inBlock, type NumberedBlock } from '../blocks.js';
 
 /** A large block is decoded in batches, so that its records are not all in memory at once. */

@@ -1,7 +1,6 @@
 import { equalBytes } from '../../binary/bytes.js';
-import { byteCount } from '../../binary/read-errors.js';
 import type { ReadRecord } from '../../datum/datum-reader.js';
-import { AvroError } from '../../support/errors.js';
+import { AvroError, byteCount } from '../../support/errors.js';
 import { SECOND_HEADER, takeBlock, type FileBlock, type NumberedBlock } from '../blocks.js';
 import { findCompression } from '../compression/index.js';
 import { expandWithoutChecksum, snappy } from '../compression/snappy.js';

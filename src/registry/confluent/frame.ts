@@ -2,9 +2,8 @@
 // or alone in a header.
 
 import { allocate, fromHex, isBytes, toHex } from '../../binary/bytes.js';
-import { byteCount } from '../../binary/read-errors.js';
 import { formatUuid } from '../../logical/uuid.js';
-import { AvroError, show } from '../../support/errors.js';
+import { AvroError, byteCount, show } from '../../support/errors.js';
 import { readHeader, writeHeader } from '../headers.js';
 import { lookAlike } from '../read/look-alikes.js';
 import type { DecodeOptions } from '../options.js';

@@ -1,13 +1,12 @@
 import { deflateSync, inflateRawSync, inflateSync } from 'node:zlib';
 import { maxOutputLengthFor } from '../../file/compression/deflate.js';
 import { concatBytes, fromHex, isBytes, toHex } from '../../binary/bytes.js';
-import { byteCount } from '../../binary/read-errors.js';
 import { formatUuid, isUuid } from '../../logical/uuid.js';
 import { cachedSchema } from '../../schema/cache.js';
 import type { Schema } from '../../schema/model.js';
 import { COMPATIBILITY_LEVELS, type CompatibilityLevel } from '../../schema/compatibility.js';
 import { checkChoice, checkKind } from '../../support/arguments.js';
-import { AvroError, invalidArgument, messageOf, show } from '../../support/errors.js';
+import { AvroError, byteCount, invalidArgument, messageOf, show } from '../../support/errors.js';
 import { limitExceeded } from '../../support/limits.js';
 import { FrameCache, LoadingCache } from '../caches.js';
 import {

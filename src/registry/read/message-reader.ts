@@ -1,10 +1,9 @@
 import { allocate, concatBytes, copyOf } from '../../binary/bytes.js';
-import { byteCount } from '../../binary/read-errors.js';
 import { putVarint } from '../../binary/varint.js';
 import type { Codec } from '../../datum/codec.js';
 import type { DatumReader } from '../../datum/datum-reader.js';
 import type { Schema } from '../../schema/model.js';
-import { AvroError, locate, reworded } from '../../support/errors.js';
+import { AvroError, byteCount, locate, reworded } from '../../support/errors.js';
 
 /** Reads the payloads of one writer's schema as the values of one codec. */
 export class MessageReader {

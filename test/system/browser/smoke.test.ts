@@ -1,16 +1,10 @@
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { inflateRawSync } from 'node:zlib';
-import { build } from 'esbuild';
-import { afterEach, beforeAll, describe, expect, inject, it } from 'vitest';
+import { afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { run } from '../../support/compilers.js';
 import { blocksOf, scratchFolder } from '../../support/files.js';
-import { launchChromium } from './chromium.js';
-
-/** Neither `unsafe-eval` nor `wasm-unsafe-eval`. */
-const POLICY = "default-src 'none'; script-src 'self'";
+import { openStrictPage } from './strict-page.js';
 
 const BYTES = [
   ...[0x06, 0x6e, 0xc3, 0xa9],
@@ -55,38 +49,15 @@ describe.each([
   ['modules that load on demand', { format: 'esm', splitting: true }],
 ] as const)('the packed package, as %s with no polyfills and no eval,', (_, options) => {
   let page;
-  const errors: Error[] = [];
+  let errors: Error[];
   const call = (name, bytes: Iterable<number> = []) =>
     page.evaluate((args) => (globalThis as any).smoke(...args), [name, [...bytes]]);
 
   beforeAll(async () => {
     const contents = readFileSync('test/system/browser/programs/smoke.ts');
-    const { outputFiles, warnings } = await build({
-      ...options,
-      stdin: { contents, loader: 'ts', resolveDir: inject('app') },
-      absWorkingDir: inject('app'),
-      tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
-      bundle: true,
-      platform: 'browser',
-      outdir: '/',
-      write: false,
-    });
-    expect(warnings).toEqual([]);
-    const server = createServer(({ url }, response) => {
-      const script = outputFiles.find(({ path }) => path === url);
-      response.setHeader('Content-Security-Policy', POLICY);
-      response.setHeader('Content-Type', script ? 'text/javascript' : 'text/html');
-      response.end(script?.contents ?? '<script type="module" src="stdin.js"></script>');
-    });
-    await once(server.listen(0, '127.0.0.1'), 'listening');
-    const browser = await launchChromium();
-    page = await browser.newPage();
-    page.on('pageerror', (error) => errors.push(error));
-    await page.goto(`http://127.0.0.1:${(server.address() as any).port}/`);
-    return async () => {
-      await browser.close();
-      server.close();
-    };
+    const opened = await openStrictPage(contents, options);
+    ({ page, errors } = opened);
+    return opened.close;
   });
 
   afterEach(() => expect(errors.splice(0)).toEqual([]));

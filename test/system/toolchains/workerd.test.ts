@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { readHeader, readRecords, writeRecords } from 'avroclass/file';
 import { beforeAll, describe, expect, inject, it } from 'vitest';
 import { collect } from '../../support/helpers.js';
+import { STANDALONE_APP, STANDALONE_REPORT } from '../../support/standalone-app.js';
 import { SLOW } from './project.js';
 import { REPORT, section, userModule } from './setup-page.js';
 import { runOnWorkerd } from './workerd.js';
@@ -56,6 +57,11 @@ describe.each([
 
   it('runs the class, without generated code', () => {
     expect([result.report, result.compiles]).toEqual([REPORT, false]);
+  });
+
+  it('runs a standalone codec', () => {
+    const { script, files } = STANDALONE_APP;
+    expect(runOnWorkerd(script, { ...options, files })).toEqual(STANDALONE_REPORT);
   });
 
   it.each(CODECS)('reads %s, or says why not, as the page has it', (codec) => {

@@ -3,11 +3,10 @@ import { Temporal } from 'temporal-polyfill';
 import { describe, expect, it, vi } from 'vitest';
 import { Avro } from 'avroclass';
 import { generateClasses, generateModule } from 'avroclass/codegen';
-import { branch } from 'avroclass/runtime';
 import { randomValues } from 'avroclass/tools';
 import { schemas, valuesOf } from '../../support/arbitraries.js';
 import { BINARY_TOKENS, mutate, randomSource } from '../../support/fuzz/mutate.js';
-import { compileErrors, load, outcomeOf } from '../../support/generated.js';
+import { compileErrors, load, outcomeOf, runtime } from '../../support/generated.js';
 import { schemaChanges } from '../../support/schema-changes.js';
 import { awkwardSchemas } from './awkward-schemas.js';
 
@@ -167,7 +166,7 @@ describe('standalone codecs', () => {
       twin: twins,
     });
     const { encodeRoot, decodeRoot } = standalone(schema, { limits: { depth: 3, emptyItems: 5 } });
-    const node = (next) => ({ next, nulls: [], twin: branch('B', {}) });
+    const node = (next) => ({ next, nulls: [], twin: runtime.branch('B', {}) });
     expect([...encodeRoot(node(null))]).toEqual([0, 0, 2]);
     expect(() => encodeRoot({ ...node(null), twin: {} })).toThrow('could be A or B');
     expect(() => encodeRoot(node(node(node(null))))).toThrow('raise limits.depth');
@@ -258,6 +257,8 @@ it('writes classes with Temporal values', () => {
   const { Root } = load(source);
   expect(Avro.schemaOf(Root)).toEqual(Avro.schemaOf(LOGICAL));
   expect(String(new Root().day)).toBe('1970-01-02');
-  expect(compileErrors([`import 'temporal-polyfill/global';\n${source}`], 'legacy')).toEqual([]);
+  expect(compileErrors([`import 'temporal-polyfill/types/global';\n${source}`], 'legacy')).toEqual(
+    [],
+  );
   vi.unstubAllGlobals();
 });
