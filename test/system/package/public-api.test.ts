@@ -67,7 +67,9 @@ it('the exports and their types are as reported', async () => {
 });
 
 it('every export has TSDoc', () => {
-  const undocumented = entries.flatMap(([, file]) =>
+  // Only generated code calls the runtime.
+  const forPeople = entries.filter(([name]) => name !== 'avroclass/runtime');
+  const undocumented = forPeople.flatMap(([, file]) =>
     exportsOf(file).filter(
       (symbol) => resolved(symbol).getDocumentationComment(checker).length === 0,
     ),
