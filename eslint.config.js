@@ -86,7 +86,7 @@ const noCycles = {
 };
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage'] },
+  { ignores: ['dist', 'coverage', 'api-docs'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   // Node's globals differ by file type, and the compiler already finds undefined names in `src/`.

@@ -1,3 +1,8 @@
+/**
+ * Decorators, the `t` builders, and `Avro`, which derives schemas and encodes values.
+ * @module avroclass
+ */
+
 export { Avro } from './api/avro.js';
 export { BinaryDecoder, type BinaryDecoderOptions } from './binary/decoder.js';
 export { BinaryEncoder, type BinaryEncoderOptions } from './binary/encoder.js';

@@ -1,3 +1,8 @@
+/**
+ * TypeScript from schemas.
+ * @module avroclass/codegen
+ */
+
 export {
   generateClasses,
   generateModule,

@@ -1,3 +1,8 @@
+/**
+ * Container files.
+ * @module avroclass/file
+ */
+
 export type { FileBlock, ReadableBlock } from './blocks.js';
 export type { FileCodec } from './compression/index.js';
 export type { FileHeader, FileMetadata } from './header.js';

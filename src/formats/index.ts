@@ -1,3 +1,8 @@
+/**
+ * CSV and JSON Lines.
+ * @module avroclass/formats
+ */
+
 export type { CsvDialect } from './csv/options.js';
 export {
   readCsv,

@@ -1,3 +1,8 @@
+/**
+ * Schemas from files, folders and Avro IDL.
+ * @module avroclass/load
+ */
+
 export type { MessageJson, ProtocolJson } from './idl/to-json.js';
 export { loadIdl, parseIdl } from './load.js';
 export { loadSchema, loadSchemas } from './load.js';

@@ -16,7 +16,7 @@ const INSTALL =
 
 type TemporalClasses = Record<string, { from(value: unknown): unknown }>;
 const temporal = (): TemporalClasses | undefined =>
-  (globalThis as { Temporal?: TemporalClasses }).Temporal;
+  (globalThis as object as { Temporal?: TemporalClasses }).Temporal;
 
 /** Holds values as Temporal's, by way of the text or the parts that `usual` takes. */
 export function temporalConversion(logical: BuiltInLogicalType, usual: Conversion): Conversion {

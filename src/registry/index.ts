@@ -1,3 +1,8 @@
+/**
+ * Kafka messages, through a Confluent-compatible Schema Registry.
+ * @module avroclass/registry
+ */
+
 export type { RegisterOptions, SubjectVersion } from './confluent/client.js';
 export type {
   OAuthOptions,

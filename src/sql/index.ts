@@ -1,3 +1,8 @@
+/**
+ * Exports, imports and DDL for PostgreSQL and MySQL.
+ * @module avroclass/sql
+ */
+
 export type { LeftOut } from './column.js';
 export type { Database } from './connect/sessions.js';
 export type { Comparisons, SqlValue, Where } from './criteria.js';

@@ -1,3 +1,8 @@
+/**
+ * Random data, inference, anonymising and sort order.
+ * @module avroclass/tools
+ */
+
 export { anonymizeSchema } from './anonymize.js';
 export { bytesComparator, valueComparator } from './compare.js';
 export { expandSchema, type ExpandOptions } from './expand.js';

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
 import { Avro } from 'avroclass';
@@ -9,10 +9,8 @@ import { scratchFolder } from '../support/files.js';
 import { collect, hex } from '../support/helpers.js';
 import { CODECS, Customer, customer, ORDERS, REFLECTORS } from './models.js';
 
-const RELEASES = readdirSync('test/golden').filter((name) => /^\d/.test(name));
-
-describe.each(RELEASES)('what release %s wrote', (release) => {
-  const stored = (name) => readFileSync(join('test/golden', release, name));
+describe('what release 0.1 wrote', () => {
+  const stored = (name) => readFileSync(join('test/golden/0.1', name));
 
   describe.each(Object.entries(REFLECTORS))('with the %s Reflector', (name, reflector) => {
     const codec = Avro.codec(Customer, { reflector });
@@ -45,7 +43,7 @@ describe.each(RELEASES)('what release %s wrote', (release) => {
 
   it('resumes an export from its checkpoint, with a late row that ties', async () => {
     const path = join(scratchFolder(), 'checkpoint.json');
-    cpSync(join('test/golden', release, 'checkpoint.json'), path);
+    cpSync('test/golden/0.1/checkpoint.json', path);
     const database = new PGlite();
     await database.exec(`${ORDERS.create}, (2, '2024-01-02 00:00:00.000001Z'), (3, '2024-01-03Z')`);
     await exportRows(database, ORDERS.source, `${path}.avro`, { checkpoint: path });

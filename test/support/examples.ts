@@ -22,6 +22,13 @@ A wrong value: User.tags[1]: expected string, got 7
     name: 'mongodb',
     prints: '_id created_at updated_at title unit_price details\ntrue 6.25 { grams: 250 }\n',
   },
+  { name: 'typeorm', needsLibrary: true, prints: 'order 7 of customer 3 costs 6.25\n' },
+  { name: 'mikro-orm', needsLibrary: true, prints: 'order 7 of customer 3 costs 6.25\n' },
+  {
+    name: 'temporal',
+    needsLibrary: true,
+    prints: '2024-01-31T12:30:00.123456Z\n2024-01-31T13:30:00.123456+01:00[Europe/Berlin]\n',
+  },
   {
     name: 'versions',
     prints: `First as Second: {"email":"one@example.com","plan":"FREE"}

@@ -1,3 +1,8 @@
+/**
+ * A Reflector plug-in that reads class-transformer's decorators.
+ * @module avroclass/class-transformer
+ */
+
 import { Expose, TransformationType } from 'class-transformer';
 // @ts-expect-error class-transformer does not export its storage, and has no types at this path.
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';

@@ -1,3 +1,8 @@
+/**
+ * MikroORM's entities as records.
+ * @module avroclass/mikro-orm
+ */
+
 import {
   Collection,
   helper,

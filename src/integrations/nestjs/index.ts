@@ -1,3 +1,8 @@
+/**
+ * Avro over HTTP and Kafka in NestJS.
+ * @module avroclass/nestjs
+ */
+
 export { AvroInterceptor, type AvroInterceptorOptions } from './http/interceptor.js';
 export { AvroPipe, type AvroPipeOptions } from './http/pipe.js';
 export { AvroDeserializer, type AvroDeserializerOptions } from './kafka/deserializer.js';

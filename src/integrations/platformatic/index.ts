@@ -1,3 +1,8 @@
+/**
+ * Serializers for `@platformatic/kafka`.
+ * @module avroclass/platformatic
+ */
+
 // @platformatic/kafka's serializers are synchronous. Before them it awaits a hook, which does the
 // work here and leaves its result for them. Without that hook, they use what the registry has cached.
 

@@ -1,3 +1,8 @@
+/**
+ * TypeORM's entities as records.
+ * @module avroclass/typeorm
+ */
+
 import { getMetadataArgsStorage } from 'typeorm';
 import { t } from '../../reflect/declare/builders.js';
 import { lineage } from '../../reflect/declare/metadata.js';

@@ -38,7 +38,9 @@ const BYTES = [
 
 describe.each(COMPILERS)('under $name', ({ name, compile, recordsTypes }) => {
   const isStandard = name.includes('standard');
-  const examples = EXAMPLES.filter(({ legacyOnly }) => !(legacyOnly && isStandard));
+  const examples = EXAMPLES.filter(
+    ({ legacyOnly, needsLibrary }) => !needsLibrary && !(legacyOnly && isStandard),
+  );
   let runProgram;
   beforeAll(() => {
     const folder = mkdtempSync(join(inject('app'), 'compiler-'));

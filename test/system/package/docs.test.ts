@@ -2,6 +2,8 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } fro
 import { basename, dirname, join } from 'node:path';
 import { beforeAll, describe, expect, inject, it } from 'vitest';
 import { COMPILERS } from '../../support/compilers.js';
+import { compileErrors } from '../../support/generated.js';
+import { newProject } from './projects.js';
 
 const PAGES = [
   'README.md',
@@ -10,30 +12,64 @@ const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 
-/** Each block marked `ts` is a whole program. Its `// prints:` comments are lines of its output. */
-const PROGRAMS = PAGES.flatMap((page) =>
-  [...readFileSync(page, 'utf8').matchAll(/^```ts\n([^]*?)^```/gm)].map(([, code], index) => ({
-    name: `${basename(page, '.md')}-${index + 1}`,
-    code,
-    prints: [...code.matchAll(/\/\/ prints: (.*)/g)].map(([, line]) => line),
-  })),
-);
+/** A block that starts with the name of a file is saved as that file, so that others can import it. */
+const blocksMarked = (mark) =>
+  PAGES.flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(RegExp(`^\`\`\`${mark}\n([^]*?)^\`\`\``, 'gm'))].map(
+      ([, code], index) => ({
+        name: /^\/\/ ([\w-]+)\.ts\n/.exec(code)?.[1] ?? `${basename(page, '.md')}-${index + 1}`,
+        code,
+        prints: [...code.matchAll(/\/\/ prints: (.*)/g)].map(([, line]) => line),
+      }),
+    ),
+  );
+
+let project;
+beforeAll(() => {
+  project = newProject(inject('app'), inject('tarball'), 'typeorm', 'temporal-polyfill');
+});
 
 describe.each(COMPILERS.filter(({ name }) => /^tsc, \w+ decorators$/.test(name)))(
   'under $name',
-  ({ compile }) => {
+  ({ name, compile }) => {
+    // TypeORM has only legacy decorators.
+    const programs = blocksMarked('ts').filter(
+      ({ code }) => name.includes('legacy') || !code.includes("from 'typeorm'"),
+    );
     let runProgram;
     beforeAll(() => {
-      const folder = mkdtempSync(join(inject('app'), 'docs-'));
-      for (const { name, code } of PROGRAMS) writeFileSync(join(folder, `${name}.ts`), code);
+      const folder = mkdtempSync(join(project, 'docs-'));
+      for (const { name, code } of programs) writeFileSync(join(folder, `${name}.ts`), code);
       runProgram = compile(folder);
     });
 
-    it.each(PROGRAMS)('$name compiles, runs and prints what it says', ({ name, prints }) => {
+    it.each(programs)('$name compiles, runs and prints what it says', ({ name, prints }) => {
       expect(runProgram(name).split('\n')).toEqual(expect.arrayContaining(prints));
     });
   },
 );
+
+/** What a fragment may take for granted. */
+const CONTEXT = `
+export {};
+declare global {
+  class User { id: string; name: string }
+  const user: User;
+  const url: string;
+  const brokers: string[];
+  const pool: import('mysql2/promise').Pool;
+  const registry: import('avroclass/registry').SchemaRegistry;
+  const producer: import('kafkajs').Producer;
+  const message: import('kafkajs').KafkaMessage;
+}`;
+
+it('the fragments have the right types', () => {
+  const fragments = blocksMarked('ts fragment').map(({ code }) => `${code}export {};`);
+  expect(fragments).not.toHaveLength(0);
+  const errors = compileErrors([CONTEXT, ...fragments], 'legacy');
+  const isExpected = /is never read|elements are unused|Cannot find module '@azure\/identity'/;
+  expect(errors.filter((error) => !isExpected.test(error))).toEqual([]);
+});
 
 it.each(PAGES)('every link in %s leads somewhere', (page) => {
   const anchorsOf = (file) =>

@@ -33,3 +33,21 @@ it.each([
   },
   SLOW,
 );
+
+it(
+  'the program on the page on MikroORM runs with its newest release',
+  () => {
+    const project = Project.empty();
+    project.followCommands();
+    project.install('typescript', '@types/node', ...MIKRO_ORM);
+    project.run('npm', 'pkg', 'set', 'type=module');
+    project.run('npx', 'tsc', '--init');
+    project.followOptions();
+    project.setOptions({ types: ['node'] });
+    const page = readFileSync('docs/mikro-orm.md', 'utf8');
+    project.write('main.ts', /^```typescript\n([^]*?)^```/m.exec(page)![1]);
+    project.run('npx', 'tsc');
+    expect(project.run('node', 'main.js')).toBe('42n 6.25\n');
+  },
+  SLOW,
+);

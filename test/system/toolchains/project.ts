@@ -81,12 +81,12 @@ export class Project {
     this.write(name, changed);
   }
 
-  /** Runs a section's commands, with the packed package in place of the published one. */
+  /** Runs a section's commands, with the tarball that the suite packed. */
   followCommands(heading = STEPS) {
     for (const line of block(heading, 'sh').trim().split('\n')) {
       const words = line
         .split(' ')
-        .map((word) => (word === 'avroclass' ? inject('tarball') : word));
+        .map((word) => (word.endsWith('.tgz') ? inject('tarball') : word));
       if (line.startsWith('npm install ')) this.install(...words.slice(2));
       else this.run(words[0], ...words.slice(1));
     }
