@@ -56,6 +56,7 @@ declare global {
   class User { id: string; name: string }
   const user: User;
   const url: string;
+  const orm: import('@mikro-orm/core').MikroORM;
   const brokers: string[];
   const pool: import('mysql2/promise').Pool;
   const registry: import('avroclass/registry').SchemaRegistry;

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { generateModule } from 'avroclass/codegen';
@@ -6,6 +6,8 @@ import { buildSync } from 'esbuild';
 import ts from 'typescript';
 import { expect, inject, it } from 'vitest';
 import { workloads } from '../../bench/workload-data.mjs';
+import { COMPILERS } from '../../support/compilers.js';
+import { enumOf, record } from '../../support/helpers.js';
 import { STANDALONE_APP } from '../../support/standalone-app.js';
 import { WIDE_MODULE } from '../../support/wide-schema.mjs';
 import { newProject, runIn } from './projects.js';
@@ -23,6 +25,18 @@ it("bundles the order's standalone codec into 8 KB", () => {
     write: false,
   });
   expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThanOrEqual(8000);
+});
+
+it("runs the manual's standalone codec", () => {
+  const page = readFileSync('docs/plain-values.md', 'utf8');
+  const [, command, code] = /^npx (.*standalone.*)\n```\n\n```typescript\n([^]*?)^```/m.exec(page)!;
+  const folder = mkdtempSync(join(app, 'standalone-'));
+  const fields = { id: 'string', status: enumOf('Status', ['NEW']), note: ['null', 'string'] };
+  writeFileSync(join(folder, 'order.avsc'), JSON.stringify(record('Order', fields)));
+  const [bin, ...args] = command.split(' ');
+  runIn(folder, join(app, 'node_modules/.bin', bin), args);
+  writeFileSync(join(folder, 'src/main.ts'), code);
+  expect(COMPILERS[0].compile(folder)('src/main')).toBe('NEW\n');
 });
 
 it.each(['js', 'cjs'])('runtime.%s imports nothing and evaluates no text', (extension) => {
