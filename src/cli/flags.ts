@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { isDelimiter } from '../formats/csv/options.js';
 import { DEFAULT_LIMITS, resolveLimits, type Limits } from '../support/limits.js';
 import { kebabCase } from './failure.js';
+import { addFlagsUnder, LIMITS } from './help.js';
 
 // Flags that many commands share, and the parsers of their values.
 
@@ -9,12 +10,12 @@ import { kebabCase } from './failure.js';
 export type LimitFlags = { [Name in keyof Limits as `max${Capitalize<Name>}`]?: number };
 
 const LIMIT_HELP: Record<keyof Limits, string> = {
-  depth: 'nesting of a value',
-  emptyItems: 'items that take no bytes, in a block',
-  blockSize: 'bytes of a block, compressed or not',
-  recordSize: 'length of a record of CSV or JSON',
-  schemaSize: "length of a schema's text",
-  schemaDepth: 'nesting of a schema',
+  depth: 'how deeply a value may be nested',
+  emptyItems: 'how many items that take no bytes, such as nulls, a block may hold',
+  blockSize: 'the largest block allowed, compressed or not',
+  recordSize: 'the longest CSV or JSON record allowed',
+  schemaSize: 'the longest schema text allowed',
+  schemaDepth: "how deeply a schema's types may be nested",
 };
 export const LIMIT_NAMES = Object.keys(LIMIT_HELP) as (keyof Limits)[];
 const SIZE_UNITS = ['', 'k', 'm', 'g'];
@@ -36,7 +37,7 @@ export function addLimitFlags(
     const usual = isSize ? `${DEFAULT_LIMITS[name] / 2 ** 20}M` : DEFAULT_LIMITS[name];
     const flag = `--max-${kebabCase(name)} <${isSize ? 'size' : 'n'}>`;
     const option = new Option(flag, `${LIMIT_HELP[name]} (default: ${usual})`);
-    command.addOption(option.argParser(isSize ? parseSize : parseCount).helpGroup('Limits:'));
+    command.addOption(option.argParser(isSize ? parseSize : parseCount).helpGroup(LIMITS));
   }
 }
 
@@ -64,12 +65,6 @@ export function addOutputAliases(command: Command): void {
   command.on(`option:${alias}`, (path: string) =>
     command.setOptionValueWithSource(own.attributeName(), path, 'cli'),
   );
-}
-
-/** Ends the help with command lines, each given without the program's name. */
-export function addExamples(command: Command, examples: readonly string[]): void {
-  const lines = examples.map((example) => `  avroclass ${example}`);
-  command.addHelpText('after', `\nExamples:\n${lines.join('\n')}`);
 }
 
 export function parseCount(text: string): number {
@@ -104,8 +99,17 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+export const CSV_OUTPUT = 'CSV output:';
+
 export function addCsvOutputFlags(command: Command): void {
-  command
-    .option('--delimiter <char>', 'of CSV cells, or "tab" (default: a comma)', parseDelimiter)
-    .option('--no-formula-guard', 'leave CSV text as it is, even where a spreadsheet would run it');
+  addFlagsUnder(command, CSV_OUTPUT, [
+    new Option(
+      '--delimiter <char>',
+      'the character between cells, or "tab" (default: a comma)',
+    ).argParser(parseDelimiter),
+    new Option(
+      '--no-formula-guard',
+      'do not put an apostrophe before text that a spreadsheet would run as a formula',
+    ),
+  ]);
 }

@@ -8,7 +8,7 @@ import { note, type Io } from './io.js';
 const NOT_DATA = /^[._]|\.crc$|_\$folder\$$|\.[\da-f]{8}\.partial$|^manifest\.json$/;
 
 /** For the help of arguments that `dataFiles` takes. */
-export const FILES_HELP = 'folders of them, or - for standard input';
+export const FILES_HELP = 'folders that hold them, or - for standard input';
 
 /**
  * The arguments, with each folder replaced by the data files in and below it, in order. Those with no

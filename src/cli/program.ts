@@ -2,7 +2,8 @@ import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { invalidArgument } from '../support/errors.js';
 import { EXIT_CODES, reportFailure } from './failure.js';
-import { addExamples, addOutputAliases } from './flags.js';
+import { addOutputAliases } from './flags.js';
+import { addExamples, addSubcommand, HELP_LAYOUT } from './help.js';
 import { print, type Io } from './io.js';
 
 /** A file in `commands/`. It adds the command's arguments, flags, examples and action. */
@@ -18,22 +19,22 @@ const COMMANDS: readonly [string, string, () => Promise<CommandModule>][] = [
   ['schema', 'print the schema of a file', () => import('./commands/schema.js')],
   ['meta', 'print the metadata of a file', () => import('./commands/meta.js')],
   ['count', 'count the records of files, without decoding them', () => import('./commands/count.js')],
-  ['write', 'make a file from JSON, CSV or binary datums', () => import('./commands/write.js')],
+  ['write', 'make an Avro file from JSON, CSV or binary records', () => import('./commands/write.js')],
   ['rewrite', 'change the codec, block size or schema of a file', () => import('./commands/rewrite.js')],
   ['concat', 'join files into one', () => import('./commands/concat.js')],
   ['repair', 'save the intact blocks of a damaged file', () => import('./commands/repair.js')],
   ['validate', 'check files, schemas, or data against a schema', () => import('./commands/validate.js')],
   ['canonical', "print a schema's Parsing Canonical Form", () => import('./commands/canonical.js')],
   ['fingerprint', "print a schema's fingerprint", () => import('./commands/fingerprint.js')],
-  ['generate', 'write decorated classes for schemas', () => import('./commands/generate.js')],
-  ['reflect', 'write the schemas of decorated classes', () => import('./commands/reflect.js')],
+  ['generate', 'generate TypeScript from schemas: decorated classes, plain types or standalone codecs', () => import('./commands/generate.js')],
+  ['reflect', 'write the schemas of decorated classes to .avsc files', () => import('./commands/reflect.js')],
   ['compat', 'check that a schema can replace earlier ones', () => import('./commands/compat.js')],
   ['registry', 'check, push or pull the schemas of a Schema Registry', () => import('./commands/registry.js')],
   ['infer', 'work out a schema from JSON or CSV records', () => import('./commands/infer.js')],
-  ['random', 'make up records for a schema', () => import('./commands/random.js')],
-  ['expand', "replace a schema's references by their definitions", () => import('./commands/expand.js')],
+  ['random', 'make up random records that fit a schema', () => import('./commands/random.js')],
+  ['expand', "replace a schema's references with their definitions", () => import('./commands/expand.js')],
   ['anonymize', "remove a schema's names and docs, keeping its encoding", () => import('./commands/anonymize.js')],
-  ['idl', 'print the JSON of an Avro IDL file', () => import('./commands/idl.js')],
+  ['idl', 'convert an Avro IDL file to JSON', () => import('./commands/idl.js')],
   ['sql', 'export and import database tables, and print their schemas or DDL', () => import('./commands/sql.js')],
   ['codecs', 'list the compression codecs that can be used here', () => import('./commands/codecs.js')],
 ];
@@ -62,17 +63,21 @@ export async function run(args: readonly string[], io: Io): Promise<number> {
   }
 }
 
-async function createProgram(
+/** The parser for a command line. Only the command that `args` names is defined in full. */
+export async function createProgram(
   args: readonly string[],
   io: Io,
   writeOut: (text: string) => void,
 ): Promise<Command> {
   const program = new Command('avroclass')
-    .description('Read, write and check Apache Avro files and schemas. "-" is standard input.')
+    .description(
+      'Read, write and check Apache Avro files and schemas. In place of a file, "-" means standard input.',
+    )
     .version(manifest.version)
     .enablePositionalOptions()
     .exitOverride()
     .showHelpAfterError('Add --help for usage and examples.')
+    .configureHelp(HELP_LAYOUT)
     .configureOutput({
       writeOut,
       writeErr: (text) => io.stderr.write(text),
@@ -85,8 +90,7 @@ async function createProgram(
   ]);
   const wanted = args.find((arg) => arg !== 'help' && !arg.startsWith('-'));
   for (const [name, summary, load] of COMMANDS) {
-    const description = `${summary[0].toUpperCase()}${summary.slice(1)}.`;
-    const command = program.command(name).summary(summary).description(description);
+    const command = addSubcommand(program, name, summary);
     if (name !== wanted) continue;
     (await load()).define(command, io);
     addOutputAliases(command);

@@ -1,5 +1,6 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { plural } from '../support/errors.js';
+import { addFlagsUnder, LESS_COMMON } from './help.js';
 import { CLEAR_LINE, type Io } from './io.js';
 
 export interface ProgressFlags {
@@ -21,7 +22,7 @@ const REDRAW_MILLIS = 100;
 const BAR_WIDTH = 20;
 
 export function addProgressFlag(command: Command): void {
-  command.option('--no-progress', 'show no progress bar on a terminal');
+  addFlagsUnder(command, LESS_COMMON, [new Option('--no-progress', 'do not show a progress bar')]);
 }
 
 /** Runs `work` with a progress bar, if standard error is a terminal, and erases it afterwards. */

@@ -22,15 +22,9 @@ import {
   withContainer,
   type ReadFlags,
 } from '../containers/read.js';
-import {
-  addCsvOutputFlags,
-  addExamples,
-  addLimitFlags,
-  parseCount,
-  parseList,
-  withChoices,
-} from '../flags.js';
+import { addCsvOutputFlags, addLimitFlags, parseCount, parseList, withChoices } from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
+import { addExamples, addFlagsUnder, LESS_COMMON } from '../help.js';
 import { nameOf } from '../input.js';
 import { note, type Io } from '../io.js';
 import { protectInput } from '../overwrite-guard.js';
@@ -53,21 +47,34 @@ interface CatFlags extends ReadFlags, SchemaFlags, ProgressFlags, Omit<PrintOpti
 export function define(command: Command, io: Io): void {
   const format = new Option(
     '-f, --format <format>',
-    'without it, csv for -o FILE.csv or .tsv, else json',
+    'the format to print (default: csv if -o names a .csv or .tsv file, otherwise json)',
   );
   command
-    .argument('<file...>', `container files, ${FILES_HELP}`)
+    .argument('<file...>', `Avro container files, ${FILES_HELP}`)
     .addOption(withChoices(format, [...PRINT_FORMATS, 'table']))
-    .option('-o, --output <file>', 'write here, in place of standard output')
-    .option('-p, --pretty', 'indent JSON')
-    .option('-n, --limit <n>', 'print at most this many records in all', parseCount)
-    .option('--skip <n>', 'pass over this many records first', parseCount)
-    .option('--no-header', 'leave out the names above CSV or a table')
-    .option('--fields <names>', 'only these fields, in this order: id,address.city', parseList)
-    .option('--reader-schema <schema>', `resolve records into this: ${SCHEMA_HELP}`)
-    .option('--raw', 'print the underlying values of logical types')
+    .option('-o, --output <file>', 'write to this file instead of standard output')
+    .option('-p, --pretty', 'indent the JSON')
+    .option(
+      '-n, --limit <n>',
+      'print at most this many records, counted over all files',
+      parseCount,
+    )
+    .option('--skip <n>', 'skip this many records first', parseCount)
+    .option(
+      '--fields <names>',
+      'print only these fields, in this order, such as id,address.city',
+      parseList,
+    )
+    .option('--reader-schema <schema>', `convert the records to this schema: ${SCHEMA_HELP}`)
     .action((files: string[], flags: CatFlags) => cat(files, flags, io));
   addCsvOutputFlags(command);
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option('--no-header', 'leave out the row of column names in CSV or a table'),
+    new Option(
+      '--raw',
+      'print logical types as their underlying values, such as a number for a date',
+    ),
+  ]);
   addInvalidTextFlag(command);
   addSchemaFlags(command);
   addProgressFlag(command);

@@ -6,7 +6,7 @@ import {
   type CompatibilityLevel,
 } from '../../schema/compatibility.js';
 import { AvroError, plural } from '../../support/errors.js';
-import { addExamples } from '../flags.js';
+import { addExamples } from '../help.js';
 import { printReport, type Io } from '../io.js';
 import {
   addSchemaFlags,
@@ -26,7 +26,11 @@ export function define(command: Command, io: Io): void {
   command
     .argument('<new>', `the schema to release: ${SCHEMA_HELP}`)
     .argument('<old...>', 'the earlier schemas, from the oldest to the latest')
-    .option('-l, --level <level>', COMPATIBILITY_LEVELS.join(', '), 'BACKWARD')
+    .option(
+      '-l, --level <level>',
+      `the compatibility level to check: ${COMPATIBILITY_LEVELS.join(', ')}`,
+      'BACKWARD',
+    )
     .addOption(
       new Option('-f, --format <format>', 'how to print the verdict')
         .choices(['text', 'json'])

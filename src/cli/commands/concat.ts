@@ -13,8 +13,9 @@ import {
   type WriteFlags,
 } from '../containers/write.js';
 import { inPlace } from '../failure.js';
-import { addExamples, addLimitFlags } from '../flags.js';
+import { addLimitFlags } from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
+import { addExamples } from '../help.js';
 import { nameOf } from '../input.js';
 import { note, type Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
@@ -30,10 +31,10 @@ interface Part {
 }
 
 export function define(command: Command, io: Io): void {
-  addWriteFlags(command, "the first file's");
+  addWriteFlags(command, { usualCodec: "the first file's codec" });
   command
-    .argument('<file...>', `container files, ${FILES_HELP}`)
-    .option('-s, --schema <schema>', `resolve every file into this: ${SCHEMA_HELP}`)
+    .argument('<file...>', `Avro container files, ${FILES_HELP}`)
+    .option('-s, --schema <schema>', `convert every file's records to this schema: ${SCHEMA_HELP}`)
     .action((files: string[], flags: ConcatFlags) => concat(files, flags, io));
   addInvalidTextFlag(command);
   addSchemaFlags(command);

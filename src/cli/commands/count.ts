@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { withContainer, withRepairAdvice } from '../containers/read.js';
-import { addExamples, addLimitFlags, type LimitFlags } from '../flags.js';
+import { addLimitFlags, type LimitFlags } from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
+import { addExamples } from '../help.js';
 import { nameOf } from '../input.js';
 import { printLines, type Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
@@ -10,7 +11,7 @@ type CountFlags = LimitFlags & ProgressFlags;
 
 export function define(command: Command, io: Io): void {
   command
-    .argument('<file...>', `container files, ${FILES_HELP}`)
+    .argument('<file...>', `Avro container files, ${FILES_HELP}`)
     .action(async (args: string[], flags: CountFlags) => {
       const files = await dataFiles(args, io);
       // A folder is one table, so it gets one number.

@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import { expandSchema } from '../../tools/expand.js';
-import { addExamples, limitsOf } from '../flags.js';
+import { limitsOf } from '../flags.js';
+import { addExamples } from '../help.js';
 import type { Io } from '../io.js';
 import { addSchemaArgument, givenSchema, type SchemaFlags } from '../schemas/load.js';
 import { addCompactFlag, printSchemaJson, type CompactFlags } from '../schemas/print.js';
@@ -10,7 +11,10 @@ interface Flags extends SchemaFlags, CompactFlags {
 }
 
 export function define(command: Command, io: Io): void {
-  const recursion = new Option('--recursion <rule>', 'for a record that is used inside itself');
+  const recursion = new Option(
+    '--recursion <rule>',
+    'what to do when a record refers to itself: keep the reference, or fail',
+  );
   command.addOption(recursion.choices(['keep', 'error']).default('keep'));
   addCompactFlag(command);
   addSchemaArgument(command);

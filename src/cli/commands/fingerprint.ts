@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { toHex } from '../../binary/bytes.js';
 import type { FingerprintAlgorithm } from '../../schema/model.js';
-import { addExamples } from '../flags.js';
+import { addExamples } from '../help.js';
 import { printLines, type Io } from '../io.js';
 import { addSchemaArgument, givenSchema, type SchemaFlags } from '../schemas/load.js';
 
@@ -12,7 +12,7 @@ interface FingerprintFlags extends SchemaFlags {
 export function define(command: Command, io: Io): void {
   command.option(
     '-a, --algorithm <name>',
-    'CRC-64-AVRO (little-endian, as in a single-object message), MD5 or SHA-256',
+    'the algorithm to use: CRC-64-AVRO (little-endian, as in a single-object message), MD5 or SHA-256',
     'CRC-64-AVRO',
   );
   addSchemaArgument(command);

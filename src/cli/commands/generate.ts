@@ -8,7 +8,8 @@ import {
 } from '../../codegen/generate.js';
 import type { Schema } from '../../schema/model.js';
 import { invalidArgument } from '../../support/errors.js';
-import { addExamples, addLimitFlags, collect, parseCount } from '../flags.js';
+import { addLimitFlags, collect, parseCount } from '../flags.js';
+import { addExamples, addFlagsUnder, LESS_COMMON } from '../help.js';
 import { note, print, type Io } from '../io.js';
 import {
   addOutputFlags,
@@ -33,33 +34,38 @@ const MODULE = 'index.ts';
 
 export function define(command: Command, io: Io): void {
   command.argument('<input...>', SCHEMAS_HELP);
-  addOutputFlags(command, `the folder for ${MODULE}, or - to print it`);
+  addOutputFlags(command, `the folder to write ${MODULE} in, or - to print it`);
   command
     .addOption(
       new Option(
         '--style <style>',
-        'decorated classes, or interfaces with schemas or with codecs (default: classes)',
+        'classes gives decorated classes, types gives interfaces and their schemas, and standalone gives interfaces with functions to encode and decode them (default: classes)',
       ).choices(STYLES),
     )
     .option(
       '--writer <schema>',
-      'for standalone, an earlier version to read too; may be repeated',
+      'with --style standalone, also decode data written with this earlier schema; may be repeated',
       collect,
     )
     .addOption(
-      new Option('--longs <type>', 'of longs (default: bigint in classes, else both)').choices([
-        'bigint',
-        'number',
-      ]),
+      new Option(
+        '--longs <type>',
+        'the TypeScript type of a long (default: bigint for classes, otherwise number | bigint)',
+      ).choices(['bigint', 'number']),
     )
     .addOption(
       new Option(
         '--enums <style>',
-        'TypeScript enums, or unions of literals as erasableSyntaxOnly needs (default: enum)',
+        'write enums as TypeScript enums, or as unions of strings, which erasableSyntaxOnly requires (default: enum for classes, otherwise union)',
       ).choices(['enum', 'union']),
-    )
-    .option('--temporal', 'hold dates, times and durations as Temporal values')
-    .option('--print-width <n>', 'where lines break, as in Prettier (default: 80)', parseCount);
+    );
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option('--temporal', 'use Temporal types for dates, times and durations'),
+    new Option(
+      '--print-width <n>',
+      'the line length to wrap at, as in Prettier (default: 80)',
+    ).argParser(parseCount),
+  ]);
   addSchemaFlags(command);
   addLimitFlags(command, ['depth', 'emptyItems', 'schemaSize', 'schemaDepth']);
   command.action((inputs: string[], flags: GenerateFlags) => generate(inputs, flags, io));

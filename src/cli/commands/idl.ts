@@ -4,14 +4,15 @@ import type { Json } from '../../json/value.js';
 import { inDocument } from '../../load/document.js';
 import { convertIdl } from '../../load/load.js';
 import { AvroError } from '../../support/errors.js';
-import { addExamples, addLimitFlags } from '../flags.js';
+import { addLimitFlags } from '../flags.js';
+import { addExamples } from '../help.js';
 import { withInput } from '../input.js';
 import { printLines, type Io } from '../io.js';
 import { addInput, addSchemaFlags, createLoader, type SchemaFlags } from '../schemas/load.js';
 import { addCompactFlag, type CompactFlags } from '../schemas/print.js';
 
 export function define(command: Command, io: Io): void {
-  command.argument('<file>', 'an .avdl file, or -');
+  command.argument('<file>', 'an .avdl file, or - for standard input');
   addCompactFlag(command);
   addSchemaFlags(command);
   addLimitFlags(command, ['schemaSize', 'schemaDepth']);

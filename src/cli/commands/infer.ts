@@ -1,19 +1,20 @@
 import type { Command } from 'commander';
-import { addExamples, addLimitFlags } from '../flags.js';
+import { addLimitFlags } from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
+import { addExamples } from '../help.js';
 import { withInput } from '../input.js';
 import type { Io } from '../io.js';
 import { addProgressFlag } from '../progress.js';
 import { addInferFlags, Inference, type InferFlags } from '../records/infer-schema.js';
 import { addCsvFlags, addFormatFlag } from '../records/read-datums.js';
+import { addEncodingFlag } from '../schemas/load.js';
 import { addCompactFlag, printSchemaJson, type CompactFlags } from '../schemas/print.js';
 
 export function define(command: Command, io: Io): void {
   command.argument('<input...>', `files of JSON or CSV records, ${FILES_HELP}`);
   addFormatFlag(command, ['json', 'csv']);
-  command
-    .option('--encoding <name>', 'of files that are not Unicode, such as windows-1252')
-    .option('--ignore-unknown', 'drop CSV columns that have no name');
+  command.option('--ignore-unknown', 'drop CSV columns that have no name');
+  addEncodingFlag(command);
   addCompactFlag(command);
   addProgressFlag(command);
   addInferFlags(command);

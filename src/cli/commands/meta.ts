@@ -3,15 +3,16 @@ import { decodeLatin1, decodeUtf8 } from '../../binary/text.js';
 import { indentJson } from '../../json/print.js';
 import { invalidArgument, listOf, show } from '../../support/errors.js';
 import { withContainer } from '../containers/read.js';
-import { addExamples, addLimitFlags, type LimitFlags } from '../flags.js';
+import { addLimitFlags, type LimitFlags } from '../flags.js';
+import { addExamples } from '../help.js';
 import { checkBinaryOutput, print, printLines, type Io } from '../io.js';
 
 type Metadata = ReadonlyMap<string, Uint8Array>;
 
 export function define(command: Command, io: Io): void {
   command
-    .argument('<file>', 'a container file, or - for standard input')
-    .option('-k, --key <key>', 'print only the value of this entry, as it is stored')
+    .argument('<file>', 'an Avro container file, or - for standard input')
+    .option('-k, --key <key>', 'print only the value of this metadata key, as it is stored')
     .action((file: string, flags: LimitFlags & { key?: string }) =>
       withContainer(file, flags, io, ({ metadata }) =>
         flags.key === undefined ? printAll(metadata, io) : printValue(metadata, flags.key, io),

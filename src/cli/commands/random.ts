@@ -7,7 +7,8 @@ import { invalidArgument } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
 import { RandomDatums } from '../../tools/random/datums.js';
 import { addWriteFlags, writeContainer, type WriteFlags } from '../containers/write.js';
-import { addExamples, addLimitFlags, limitsOf, parseCount, withChoices } from '../flags.js';
+import { addLimitFlags, limitsOf, parseCount, withChoices } from '../flags.js';
+import { addExamples, addFlagsUnder, LESS_COMMON } from '../help.js';
 import { print, type Io } from '../io.js';
 import { addSchemaFlags, givenSchema, SCHEMA_HELP, type SchemaFlags } from '../schemas/load.js';
 
@@ -22,15 +23,27 @@ interface Flags extends SchemaFlags, Partial<WriteFlags>, PrintOptions {
 const PRINTED_LENGTH = 64 * 1024;
 
 export function define(command: Command, io: Io): void {
-  const format = new Option('-f, --format <format>', 'what to print without -o (default: json)');
+  const format = new Option(
+    '-f, --format <format>',
+    'the format to print, when there is no -o (default: json)',
+  );
   command
     .argument('<schema>', SCHEMA_HELP)
-    .option('-n, --count <n>', 'how many records', parseCount, 10)
-    .option('--seed <text>', 'gives the same records each time')
-    .option('--max-items <n>', 'of an array or map (default: 4)', parseCount)
-    .option('--max-recursion <n>', 'of records inside themselves (default: 3)', parseCount)
+    .option('-n, --count <n>', 'how many records to make', parseCount, 10)
+    .option('--seed <text>', 'seed the generator; the same seed gives the same records')
     .addOption(withChoices(format, PRINT_FORMATS).conflicts('output'));
-  addWriteFlags(command);
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option('--max-items <n>', 'the most items in an array or map (default: 4)').argParser(
+      parseCount,
+    ),
+    new Option(
+      '--max-recursion <n>',
+      'how many times a record may be nested inside itself (default: 3)',
+    ).argParser(parseCount),
+  ]);
+  addWriteFlags(command, {
+    output: 'write an Avro file instead of printing the records; - is standard output',
+  });
   command.options.find(({ long }) => long === '--output')!.makeOptionMandatory(false);
   addSchemaFlags(command);
   addLimitFlags(command);

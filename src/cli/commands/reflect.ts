@@ -7,7 +7,7 @@ import { createUnion } from '../../schema/create.js';
 import { isNamed, type Schema } from '../../schema/model.js';
 import { AvroError } from '../../support/errors.js';
 import { inPlace } from '../failure.js';
-import { addExamples } from '../flags.js';
+import { addExamples } from '../help.js';
 import { note, type Io } from '../io.js';
 import { addModuleFlags, chooseReflector, type ModuleFlags } from '../modules/choose-reflector.js';
 import { loadExports, type Exported } from '../modules/load-exports.js';
@@ -17,8 +17,11 @@ import { fileName, fileText, isSameJson } from '../schemas/print.js';
 type ReflectFlags = OutputFlags & ModuleFlags;
 
 export function define(command: Command, io: Io): void {
-  command.argument('<module...>', 'a TypeScript or JavaScript file, which is run');
-  addOutputFlags(command, 'the folder for the .avsc files');
+  command.argument(
+    '<module...>',
+    'TypeScript or JavaScript files that export decorated classes (the files are run)',
+  );
+  addOutputFlags(command, 'the folder to write the .avsc files in');
   addModuleFlags(command);
   command.action(async (modules: string[], flags: ReflectFlags) => {
     try {

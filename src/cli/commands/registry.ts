@@ -5,14 +5,8 @@ import type { RegistryAuth } from '../../registry/confluent/options.js';
 import { SchemaRegistry } from '../../registry/confluent/schema-registry.js';
 import { checkCompatibility } from '../../schema/compatibility.js';
 import { AvroError, invalidArgument, plural, show } from '../../support/errors.js';
-import {
-  addExamples,
-  addLimitFlags,
-  collect,
-  limitsOf,
-  parseCount,
-  type LimitFlags,
-} from '../flags.js';
+import { addLimitFlags, collect, limitsOf, parseCount, type LimitFlags } from '../flags.js';
+import { addExamples, addFlagsUnder, addSubcommand, LESS_COMMON } from '../help.js';
 import { note, printReport, type Io } from '../io.js';
 import {
   addCandidateFlags,
@@ -36,27 +30,42 @@ interface PullFlags extends ConnectionFlags {
 
 export function define(command: Command, io: Io): void {
   const [checking, pushing, pulling] = [
-    ['check', 'fail unless the registry would take the schemas'],
-    ['push', 'register the schemas, if the registry would take them all'],
+    ['check', 'check that the registry would accept the schemas, without registering them'],
+    ['push', 'register the schemas, if the registry would accept them all'],
     ['pull', 'print or save registered schemas, with their references filled in'],
-  ].map(([name, summary]) => command.command(name).description(summary));
+  ].map(([name, summary]) => addSubcommand(command, name, summary));
 
   for (const one of [checking, pushing]) addCandidateFlags(one);
   checking
-    .option('--registered', 'also fail unless each is already registered')
+    .option('--registered', 'also fail if a schema is not registered yet')
     .action((sources: string[], flags: CheckFlags) => check(sources, flags, io));
   pushing.action((sources: string[], flags: CheckFlags) => push(sources, flags, io));
   pulling
-    .argument('[subject...]', 'with --out, all of them by default')
-    .option('-o, --out <dir>', 'write SUBJECT.avsc files here, in place of printing one schema')
+    .argument('[subject...]', 'the subjects to fetch (default: with --out, all of them)')
+    .option(
+      '-o, --out <dir>',
+      'save each schema as SUBJECT.avsc in this folder, instead of printing one',
+    )
     .option('--check', 'write nothing, and fail if the files are missing or out of date')
-    .option('--version <n>', 'in place of the latest', parseCount)
-    .option('--id <id>', 'print the schema with this id or GUID, in place of a subject')
+    .option('--version <n>', 'the version to fetch (default: the latest)', parseCount)
+    .option('--id <id>', 'print the schema with this id or GUID, instead of naming a subject')
     .action((subjects: string[], flags: PullFlags) => pull(subjects, flags, io));
   for (const one of [checking, pushing, pulling]) {
     addConnectionFlags(one);
     addLimitFlags(one, ['schemaSize', 'schemaDepth']);
   }
+  addExamples(checking, [
+    'registry check src/models.ts#User --topic users --url http://localhost:8081',
+    'registry check user.avsc --subject users-value --registered',
+  ]);
+  addExamples(pushing, [
+    'registry push user.avsc --topic users --url http://localhost:8081',
+    'registry push src/events.ts --strategy topic-record --topic orders',
+  ]);
+  addExamples(pulling, [
+    'registry pull users-value --version 2 --url http://localhost:8081',
+    'registry pull --out schemas',
+  ]);
   addExamples(command, [
     'registry check src/models.ts#User --topic users',
     'registry push src/events.ts --strategy topic-record --topic orders',
@@ -236,21 +245,46 @@ export interface ConnectionFlags extends LimitFlags {
 }
 
 export function addConnectionFlags(command: Command): void {
-  const options = [
-    new Option('--url <url>', 'its address, or several with commas').env('SCHEMA_REGISTRY_URL'),
-    new Option('--user <name:password>', 'for basic authentication').env('SCHEMA_REGISTRY_USER'),
-    new Option('--token <token>', 'for bearer authentication').env('SCHEMA_REGISTRY_TOKEN'),
-    new Option('--oauth-token-url <url>', 'for OAuth client credentials').env(
-      'SCHEMA_REGISTRY_OAUTH_TOKEN_URL',
+  command.addOption(
+    new Option('--url <url>', "the registry's address, or several separated by commas").env(
+      'SCHEMA_REGISTRY_URL',
     ),
-    new Option('--oauth-client-id <id>').env('SCHEMA_REGISTRY_OAUTH_CLIENT_ID'),
-    new Option('--oauth-client-secret <secret>').env('SCHEMA_REGISTRY_OAUTH_CLIENT_SECRET'),
-    new Option('--oauth-scope <scope>').env('SCHEMA_REGISTRY_OAUTH_SCOPE'),
-    new Option('-H, --header <name:value>', 'an HTTP header; may be repeated').argParser(collect),
-    new Option('--timeout <ms>', 'for each attempt (default: 10000)').argParser(parseCount),
-    new Option('--retries <n>', 'after a failure that may pass (default: 3)').argParser(parseCount),
-  ];
-  for (const option of options) command.addOption(option.helpGroup('The registry:'));
+  );
+  addFlagsUnder(command, 'Authentication:', [
+    new Option('--user <name:password>', 'the credentials for basic authentication').env(
+      'SCHEMA_REGISTRY_USER',
+    ),
+    new Option('--token <token>', 'the token for bearer authentication').env(
+      'SCHEMA_REGISTRY_TOKEN',
+    ),
+    new Option(
+      '--oauth-token-url <url>',
+      'the address that issues OAuth tokens, for the client credentials flow',
+    ).env('SCHEMA_REGISTRY_OAUTH_TOKEN_URL'),
+    new Option('--oauth-client-id <id>', 'the OAuth client id').env(
+      'SCHEMA_REGISTRY_OAUTH_CLIENT_ID',
+    ),
+    new Option('--oauth-client-secret <secret>', 'the OAuth client secret').env(
+      'SCHEMA_REGISTRY_OAUTH_CLIENT_SECRET',
+    ),
+    new Option('--oauth-scope <scope>', 'the OAuth scope to ask for').env(
+      'SCHEMA_REGISTRY_OAUTH_SCOPE',
+    ),
+  ]);
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option(
+      '-H, --header <name:value>',
+      'send this HTTP header with each request; may be repeated',
+    ).argParser(collect),
+    new Option(
+      '--timeout <ms>',
+      'how many milliseconds to wait for each attempt (default: 10000)',
+    ).argParser(parseCount),
+    new Option(
+      '--retries <n>',
+      'how many times to retry after a temporary failure (default: 3)',
+    ).argParser(parseCount),
+  ]);
 }
 
 export function connect(flags: ConnectionFlags): SchemaRegistry {

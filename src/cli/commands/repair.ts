@@ -9,7 +9,8 @@ import { plural } from '../../support/errors.js';
 import { openContainer } from '../containers/read.js';
 import { addOutputFlag, writeContainer, type WriteFlags } from '../containers/write.js';
 import { inPlace, withFlagAdvice } from '../failure.js';
-import { addExamples, addLimitFlags } from '../flags.js';
+import { addLimitFlags } from '../flags.js';
+import { addExamples } from '../help.js';
 import { nameOf, readAll, withInput } from '../input.js';
 import { note, type Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
@@ -21,8 +22,11 @@ interface RepairFlags extends WriteFlags, ProgressFlags {
 export function define(command: Command, io: Io): void {
   addOutputFlag(command);
   command
-    .argument('<file>', 'a container file whose header is intact, or - for standard input')
-    .option('--keep-invalid-text', 'do not count strings that are not UTF-8 as damage')
+    .argument('<file>', 'an Avro container file whose header is intact, or - for standard input')
+    .option(
+      '--keep-invalid-text',
+      'keep blocks whose strings are not valid UTF-8, instead of skipping them as damaged',
+    )
     .action((file: string, flags: RepairFlags) =>
       inPlace(nameOf(file), async () => {
         const readFlags = { ...flags, replaceInvalidText: flags.keepInvalidText };

@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { copyRecords, noteDroppedFields } from '../containers/copy.js';
 import { addInvalidTextFlag, withContainer } from '../containers/read.js';
 import { addWriteFlags, writeContainer, type WriteFlags } from '../containers/write.js';
-import { addExamples, addLimitFlags } from '../flags.js';
+import { addLimitFlags } from '../flags.js';
+import { addExamples } from '../help.js';
 import { nameOf } from '../input.js';
 import type { Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
@@ -13,10 +14,10 @@ interface RewriteFlags extends WriteFlags, SchemaFlags, ProgressFlags {
 }
 
 export function define(command: Command, io: Io): void {
-  addWriteFlags(command, "the file's own");
+  addWriteFlags(command, { usualCodec: "the file's own codec" });
   command
-    .argument('<file>', 'a container file, or - for standard input')
-    .option('-s, --schema <schema>', `resolve records into this: ${SCHEMA_HELP}`)
+    .argument('<file>', 'an Avro container file, or - for standard input')
+    .option('-s, --schema <schema>', `convert the records to this schema: ${SCHEMA_HELP}`)
     .action((file: string, flags: RewriteFlags) => rewrite(file, flags, io));
   addInvalidTextFlag(command);
   addSchemaFlags(command);

@@ -2,13 +2,15 @@ import { Option, type Command } from 'commander';
 import type { SchemaJson } from '../../schema/model.js';
 import { generateDdl, type DdlOptions } from '../../sql/ddl/generate-ddl.js';
 import { discoverSchema, discoverSchemas } from '../../sql/discover.js';
-import { addExamples, parseList } from '../flags.js';
+import { parseList } from '../flags.js';
+import { addExamples, addSubcommand } from '../help.js';
 import { print, type Io } from '../io.js';
 import { addSchemaArgument, givenSchema, type SchemaFlags } from '../schemas/load.js';
 import { addCompactFlag, printSchemaJson, type CompactFlags } from '../schemas/print.js';
 import { defineExport } from '../sql/export.js';
 import { defineImport } from '../sql/import.js';
 import {
+  addDbSchemaFlag,
   addSourceFlags,
   advising,
   dialectOption,
@@ -24,12 +26,11 @@ export function define(command: Command, io: Io): void {
     outputError: (text, write) =>
       write(text.replace(/^error:/, 'avroclass:').replace(/:\/\/.*(?=')|:\/\/.*/g, '://…')),
   });
-  const add = (name: string, summary: string): Command =>
-    command.command(name).description(summary);
-  defineSchema(add('schema', 'print the schema of a table, a query or all tables'), io);
+  const add = (name: string, summary: string): Command => addSubcommand(command, name, summary);
+  defineSchema(add('schema', 'print the Avro schema of a table, a query or all tables'), io);
   defineExport(add('export', 'write a table, a query or all tables to Avro or CSV'), io);
-  defineImport(add('import', 'load container files into a table'), io);
-  defineDdl(add('ddl', 'print CREATE TABLE for a schema'), io);
+  defineImport(add('import', 'load Avro files into a table'), io);
+  defineDdl(add('ddl', 'print the CREATE TABLE statement for an Avro schema'), io);
   addExamples(command, [
     'sql export --url postgres://localhost/shop --table users -o users.avro',
     'sql help export',
@@ -60,24 +61,42 @@ interface Flags extends DdlOptions, SchemaFlags {
 
 export function defineDdl(command: Command, io: Io): void {
   command
-    .addOption(dialectOption('-d, --dialect <name>', 'the server').makeOptionMandatory())
-    .option('-t, --table <name>', "the table's name (default: the record's)")
-    .option('--db-schema <name>', "the table's schema, or in MySQL its database")
-    .option('--if-not-exists', 'do nothing if the table is there')
-    .option('--primary-key <names>', 'its columns: tenant,id', parseList)
-    .option('--type <column=type>', "a column's SQL type; may be repeated", parsePair);
+    .addOption(
+      dialectOption('-d, --dialect <name>', 'the database to write SQL for').makeOptionMandatory(),
+    )
+    .option('-t, --table <name>', "the table's name (default: the record's name)")
+    .option('--if-not-exists', 'add IF NOT EXISTS to the statement')
+    .option('--primary-key <names>', 'the columns of the primary key, such as tenant,id', parseList)
+    .option(
+      '--type <column=type>',
+      'set the SQL type of a column, such as name=TEXT; may be repeated',
+      parsePair,
+    );
+  addDbSchemaFlag(command);
   addSchemaArgument(command);
   command
     .optionsGroup('Redshift:')
-    .option('--sort-key <names>', 'its columns, in order', parseList)
+    .option('--sort-key <names>', 'the columns of the sort key, in order', parseList)
     .addOption(
-      new Option('--sort-style <style>', 'of the sort key').choices(['compound', 'interleaved']),
+      new Option('--sort-style <style>', 'the kind of sort key').choices([
+        'compound',
+        'interleaved',
+      ]),
     )
     .option('--dist-key <name>', 'the column that rows are distributed by')
     .addOption(
-      new Option('--dist-style <style>', 'of distribution').choices(['auto', 'even', 'key', 'all']),
+      new Option('--dist-style <style>', 'how rows are distributed among nodes').choices([
+        'auto',
+        'even',
+        'key',
+        'all',
+      ]),
     )
-    .option('--encode <column=encoding>', "a column's compression; may be repeated", parsePair)
+    .option(
+      '--encode <column=encoding>',
+      'set the compression of a column, such as name=zstd; may be repeated',
+      parsePair,
+    )
     .action(async (argument: string, flags: Flags) => {
       const schema = await givenSchema(argument, flags, io);
       const ddl = generateDdl(schema, {

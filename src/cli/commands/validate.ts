@@ -8,8 +8,9 @@ import type { Schema } from '../../schema/model.js';
 import { AvroError, invalidArgument, plural, withPlace } from '../../support/errors.js';
 import { invalidTextOf, openContainer, readBatches } from '../containers/read.js';
 import { describeFailure, inPlace } from '../failure.js';
-import { addExamples, addLimitFlags, LIMIT_NAMES } from '../flags.js';
+import { addLimitFlags, LIMIT_NAMES } from '../flags.js';
 import { dataFiles } from '../folders.js';
+import { addExamples } from '../help.js';
 import { isContainer, nameOf, withInput, type Input } from '../input.js';
 import { CLEAR_LINE, printReport, type Io } from '../io.js';
 import {
@@ -42,9 +43,9 @@ export function define(command: Command, io: Io): void {
   command
     .argument(
       '<file...>',
-      'container files, schemas or folders; with --schema, JSON, CSV or datums too',
+      'Avro files, schemas or folders; with --schema, also files of JSON, CSV or binary records',
     )
-    .option('-s, --schema <schema>', `check the records against this: ${SCHEMA_HELP}`)
+    .option('-s, --schema <schema>', `check the records against this schema: ${SCHEMA_HELP}`)
     .action((files: string[], flags: ValidateFlags) => validate(files, flags, io));
   addRecordFlags(command);
   addSchemaFlags(command);

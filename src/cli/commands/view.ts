@@ -4,7 +4,8 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { attempt } from '../../file/io/node-files.js';
 import { invalidArgument } from '../../support/errors.js';
 import { withContainer } from '../containers/read.js';
-import { addExamples, parseCount } from '../flags.js';
+import { parseCount } from '../flags.js';
+import { addExamples } from '../help.js';
 import { note, printLines, type Io } from '../io.js';
 import { openBrowser } from '../view/open-browser.js';
 import { serveViewer } from '../view/server.js';
@@ -19,9 +20,9 @@ const ASSETS = new URL('viewer/', import.meta.url);
 
 export function define(command: Command, io: Io): void {
   command
-    .argument('<file>', 'a container file')
-    .option('--port <n>', 'on 127.0.0.1; without it, any free one', parsePort)
-    .option('--no-open', 'only print the address')
+    .argument('<file>', 'an Avro container file')
+    .option('--port <n>', 'the port to listen on at 127.0.0.1 (default: any free port)', parsePort)
+    .option('--no-open', 'print the address without opening a browser')
     .action((path: string, flags: ViewFlags) => view(path, flags, io));
   addExamples(command, ['view users.avro']);
 }

@@ -9,8 +9,9 @@ import type { Schema } from '../../schema/model.js';
 import { withPlace } from '../../support/errors.js';
 import { addWriteFlags, writeContainer, type WriteFlags } from '../containers/write.js';
 import { inPlace } from '../failure.js';
-import { addExamples, addLimitFlags, LIMIT_NAMES } from '../flags.js';
+import { addLimitFlags, LIMIT_NAMES } from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
+import { addExamples } from '../help.js';
 import { withInput, type Input } from '../input.js';
 import { note, type Io } from '../io.js';
 import { checkOutput, protectInput } from '../overwrite-guard.js';
@@ -24,10 +25,13 @@ interface Flags extends WriteFlags, InferFlags, SchemaFlags {
 }
 
 export function define(command: Command, io: Io): void {
-  const append = new Option('--append', 'add to the output file, in its own codec');
+  const append = new Option('--append', 'add the records to the output file, keeping its codec');
   command
-    .argument('<input...>', `files of records, ${FILES_HELP}`)
-    .option('-s, --schema <schema>', `${SCHEMA_HELP}; without it, inferred`);
+    .argument('<input...>', `files of JSON, CSV or binary records, ${FILES_HELP}`)
+    .option(
+      '-s, --schema <schema>',
+      `the schema of the records: ${SCHEMA_HELP} (default: inferred from the input)`,
+    );
   addWriteFlags(command);
   command.addOption(append.conflicts(['codec', 'meta']));
   addRecordFlags(command);

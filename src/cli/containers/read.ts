@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { InvalidText } from '../../binary/text.js';
 import type { ReadRecord } from '../../datum/datum-reader.js';
 import { SECOND_HEADER } from '../../file/blocks.js';
@@ -7,6 +7,7 @@ import { DataFileReader } from '../../file/read/reader.js';
 import { AvroError } from '../../support/errors.js';
 import { inPlace } from '../failure.js';
 import { limitsOf, type LimitFlags } from '../flags.js';
+import { addFlagsUnder, LESS_COMMON } from '../help.js';
 import { nameOf, takeStdin } from '../input.js';
 import type { Io } from '../io.js';
 import { protectInput } from '../overwrite-guard.js';
@@ -17,7 +18,12 @@ export interface ReadFlags extends LimitFlags {
 }
 
 export function addInvalidTextFlag(command: Command): void {
-  command.option('--replace-invalid-text', 'put U+FFFD for invalid text in strings');
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option(
+      '--replace-invalid-text',
+      'replace invalid Unicode in strings with U+FFFD instead of failing',
+    ),
+  ]);
 }
 
 export function invalidTextOf({ replaceInvalidText }: ReadFlags): InvalidText {

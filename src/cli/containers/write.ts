@@ -6,6 +6,7 @@ import type { DataFileWriter } from '../../file/write/writer.js';
 import type { Schema } from '../../schema/model.js';
 import { invalidArgument } from '../../support/errors.js';
 import { limitsOf, parseInteger, parseSize, withChoices } from '../flags.js';
+import { addFlagsUnder, LESS_COMMON } from '../help.js';
 import { checkBinaryOutput, note, print, type Io } from '../io.js';
 import { checkOutput } from '../overwrite-guard.js';
 import { invalidTextOf, type ReadFlags } from './read.js';
@@ -26,24 +27,43 @@ export interface FileModel {
   readonly metadata?: ReadonlyMap<string, Uint8Array>;
 }
 
-export function addOutputFlag(command: Command): void {
-  command.requiredOption('-o, --output <file>', 'the file to write, or - for standard output');
+export function addOutputFlag(
+  command: Command,
+  help = 'the Avro file to write, or - for standard output',
+): void {
+  command.requiredOption('-o, --output <file>', help);
 }
 
-/** `usualCodec` says in the help what happens without `--codec`. */
-export function addWriteFlags(command: Command, usualCodec = 'null'): void {
-  addOutputFlag(command);
-  const codec = new Option('-c, --codec <name>', `the compression; without it, ${usualCodec}`);
-  command
-    .addOption(
-      withChoices(
-        codec,
-        COMPRESSIONS.map(({ name }) => name),
-      ),
-    )
-    .option('--level <n>', "the codec's compression level", parseInteger)
-    .option('--block-size <size>', 'of a block before compression (default: 64K)', parseSize)
-    .option('--meta <key=value>', 'a metadata entry; may be repeated', parseEntry);
+/** What the help says, where a command differs from the others. */
+interface WriteHelp {
+  /** The description of `--output`. */
+  output?: string;
+  /** What happens without `--codec`. */
+  usualCodec?: string;
+}
+
+export function addWriteFlags(
+  command: Command,
+  { output, usualCodec = 'null, which does not compress' }: WriteHelp = {},
+): void {
+  addOutputFlag(command, output);
+  const codec = new Option('-c, --codec <name>', `the compression codec (default: ${usualCodec})`);
+  const names = COMPRESSIONS.map(({ name }) => name);
+  command.addOption(withChoices(codec, names));
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option(
+      '--level <n>',
+      'the compression level; `avroclass codecs` lists the ranges',
+    ).argParser(parseInteger),
+    new Option(
+      '--block-size <size>',
+      'the size of a block before compression (default: 64K)',
+    ).argParser(parseSize),
+    new Option(
+      '--meta <key=value>',
+      "add an entry to the file's metadata; may be repeated",
+    ).argParser(parseEntry),
+  ]);
 }
 
 /**

@@ -1,6 +1,7 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { DEFAULT_REFLECTOR, type Reflector } from '../../reflect/reflector.js';
 import { invalidArgument, listOf, show } from '../../support/errors.js';
+import { addFlagsUnder, LESS_COMMON } from '../help.js';
 import type { Exported } from './load-exports.js';
 
 export interface ModuleFlags {
@@ -10,9 +11,13 @@ export interface ModuleFlags {
 
 /** The flags of a command that runs modules for their classes. */
 export function addModuleFlags(command: Command): void {
-  command
-    .option('-p, --project <file>', 'the tsconfig.json (default: the nearest to the first module)')
-    .option('--reflector <export>', 'the exported Reflector to use, if there are several');
+  command.option(
+    '-p, --project <file>',
+    'the tsconfig.json to compile with (default: the one nearest to the first module)',
+  );
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option('--reflector <export>', 'the exported Reflector to use, if there are several'),
+  ]);
 }
 
 /** The Reflector that the modules export, or else the default one. */

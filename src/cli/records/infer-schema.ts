@@ -8,6 +8,7 @@ import { checkInferOptions, schemaFromSamples } from '../../tools/infer/infer.js
 import { JsonSamples } from '../../tools/infer/json-samples.js';
 import { inPlace, withFlagAdvice } from '../failure.js';
 import { limitsOf } from '../flags.js';
+import { addFlagsUnder } from '../help.js';
 import type { Input } from '../input.js';
 import { note, type Io } from '../io.js';
 import { withProgress, type ProgressFlags } from '../progress.js';
@@ -26,12 +27,17 @@ export interface InferFlags extends RecordFlags, ProgressFlags {
 
 export function addInferFlags(command: Command): void {
   const options = [
-    new Option('--name <name>', 'of the record, with any namespace (default: Row)'),
+    new Option(
+      '--name <name>',
+      'the name of the inferred record, such as shop.Order (default: Row)',
+    ),
     new Option('--no-logical-types', 'leave dates, timestamps and UUIDs as strings'),
   ];
-  for (const option of options) {
-    command.addOption(option.conflicts('schema').helpGroup('Inference:'));
-  }
+  addFlagsUnder(
+    command,
+    'Schema inference:',
+    options.map((option) => option.conflicts('schema')),
+  );
 }
 
 /** Reads inputs to their end, and gives the schema under which `readDatums` takes them all. */

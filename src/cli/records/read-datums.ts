@@ -12,6 +12,7 @@ import { rawSchema } from '../../tools/raw-schema.js';
 import { addInvalidTextFlag, invalidTextOf, type ReadFlags } from '../containers/read.js';
 import { withFlagAdvice } from '../failure.js';
 import { collect, limitsOf, parseCount, parseDelimiter, withChoices } from '../flags.js';
+import { addFlagsUnder, LESS_COMMON } from '../help.js';
 import { isContainer, type Input } from '../input.js';
 import { note, type Io } from '../io.js';
 
@@ -32,49 +33,67 @@ const CSV_NAME = /\.(?:[ctp]sv|tab)(?:\.(?:gz|gzip|deflate|zstd?|bz2|xz|lz4|snap
 /** The flags that say how `readDatums` reads. */
 export function addRecordFlags(command: Command): void {
   addFormatFlag(command, FORMATS);
-  command
-    .option('--raw', 'logical types are given as their underlying values')
-    .option('--ignore-unknown', 'drop keys and columns that the schema lacks');
+  command.option(
+    '--ignore-unknown',
+    'drop JSON keys and CSV columns that are not in the schema, instead of failing',
+  );
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option(
+      '--raw',
+      'read logical types as their underlying values, such as a number for a date',
+    ),
+  ]);
   addInvalidTextFlag(command);
   addCsvFlags(command);
 }
 
 export function addFormatFlag(command: Command, formats: readonly Format[]): void {
-  const help = 'of the input; without it, csv for .csv and .tsv, else json';
+  const help = 'the format of the input (default: csv for a .csv or .tsv file, otherwise json)';
   command.addOption(withChoices(new Option('-f, --format <format>', help), formats));
 }
 
 export function addCsvFlags(command: Command): void {
-  const csv = [
-    new Option('--delimiter <char>', 'of cells, or "tab"; without it, detected').argParser(
-      parseDelimiter,
+  addFlagsUnder(command, 'CSV input:', [
+    new Option(
+      '--delimiter <char>',
+      'the character between cells, or "tab" (default: detected)',
+    ).argParser(parseDelimiter),
+    new Option(
+      '--no-header',
+      "read the first row as data; the columns must be in the order of the schema's fields",
     ),
-    new Option('--no-header', "the first row is data, in the order of the schema's fields"),
-    new Option('--header-line <n>', 'where the header is; without it, detected')
+    new Option(
+      '--header-line <n>',
+      'the line that the header is on, counted from 1 (default: detected)',
+    )
       .argParser(parseCount)
       .conflicts('header'),
+    new Option('--null <text>', 'read this text, such as NA, as null; may be repeated').argParser(
+      collect,
+    ),
     new Option(
-      '--null <text>',
-      'a cell that also means null, such as NA; may be repeated',
-    ).argParser(collect),
-    new Option('--quoted-nulls', 'such a cell means null in quotes too'),
-    new Option('--no-quoted-nulls', 'such a cell is text in quotes; without either, detected'),
+      '--quoted-nulls',
+      'read the text of --null as null even when it is in quotes (default: detected)',
+    ),
+    new Option('--no-quoted-nulls', 'keep the text of --null as text when it is in quotes'),
     new Option(
       '--escapes <where>',
-      'a backslash escapes in quoted cells (Spark), or in all (MySQL)',
+      'treat a backslash as an escape in quoted cells, as Spark does, or in all cells, as MySQL does',
     ).choices(['quoted', 'all']),
-    new Option('--decimal-mark <mark>', 'of numbers; the other one may group digits').choices([
-      '.',
-      ',',
-    ]),
-    new Option('--date-order <order>', 'of dates such as 01/02/2024').choices(['dmy', 'mdy']),
+    new Option(
+      '--decimal-mark <mark>',
+      'the character that starts the fraction of a number; the other one may then group digits',
+    ).choices(['.', ',']),
+    new Option(
+      '--date-order <order>',
+      'whether the day or the month comes first in dates such as 01/02/2024',
+    ).choices(['dmy', 'mdy']),
     new Option(
       '--zone <zone>',
-      'of timestamps that have none: Z, +02:00 or Europe/Berlin',
+      'the time zone for timestamps written without one, such as Z, +02:00 or Europe/Berlin',
     ).argParser(parseZone),
-    new Option('--no-formula-guard', `keep the apostrophe of a cell such as "'=1+1"`),
-  ];
-  for (const option of csv) command.addOption(option.helpGroup('CSV input:'));
+    new Option('--no-formula-guard', `keep the leading apostrophe of a cell such as "'=1+1"`),
+  ]);
 }
 
 export function inputFormatOf(input: Input, flags: RecordFlags): Format {

@@ -7,6 +7,7 @@ import type { Schema } from '../../schema/model.js';
 import { branchName } from '../../schema/names.js';
 import { AvroError, invalidArgument, listOf, show } from '../../support/errors.js';
 import { inPlace } from '../failure.js';
+import { addFlagsUnder, LESS_COMMON } from '../help.js';
 import type { Io } from '../io.js';
 import { addModuleFlags, chooseReflector, type ModuleFlags } from '../modules/choose-reflector.js';
 import type { Exported } from '../modules/load-exports.js';
@@ -29,18 +30,23 @@ export interface Candidate {
 const MODULE_ARGUMENT = /^(.*\.(?:[cm]?[jt]s|tsx))(?:#(.+))?$/;
 
 export function addCandidateFlags(command: Command): void {
-  const subject = new Option('-s, --subject <name>', 'the subject, in place of a strategy');
+  const subject = new Option(
+    '-s, --subject <name>',
+    'the subject to use, instead of one named by --strategy',
+  );
   const strategy = new Option('--strategy <name>', 'how subjects are named (default: topic)');
   command
     .argument(
       '<source...>',
-      'a module of classes, which is run, or a schema file; FILE#Name picks one',
+      'schema files, or modules that export decorated classes (the modules are run); FILE#Name picks one type',
     )
     .addOption(subject.conflicts(['topic', 'key', 'strategy']))
-    .option('-t, --topic <name>', 'the topic that the schemas are for')
-    .option('--key', "they are for the topic's keys, not its values")
-    .addOption(strategy.choices(SUBJECT_STRATEGIES))
-    .option('--normalize', 'have the registry normalise schemas before it compares them');
+    .option('-t, --topic <name>', 'the Kafka topic that the schemas are for')
+    .option('--key', "use the schemas for the topic's keys instead of its values")
+    .addOption(strategy.choices(SUBJECT_STRATEGIES));
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option('--normalize', 'have the registry normalise schemas before it compares them'),
+  ]);
   addModuleFlags(command);
   addSchemaFlags(command);
 }

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { jsonDocument, type SchemaDocument } from '../../load/document.js';
 import type { LoadedSchemas, Selection } from '../../load/loaded-schemas.js';
 import { Loader } from '../../load/loader.js';
@@ -12,6 +12,7 @@ import { withoutNull, type FieldSchema, type Schema } from '../../schema/model.j
 import { isPrimitiveName, looseName } from '../../schema/names.js';
 import { AvroError, invalidArgument } from '../../support/errors.js';
 import { addLimitFlags, collect, limitsOf, type LimitFlags } from '../flags.js';
+import { addFlagsUnder, LESS_COMMON } from '../help.js';
 import { withInput, type Input } from '../input.js';
 import { note, type Io } from '../io.js';
 import { protectInput } from '../overwrite-guard.js';
@@ -24,20 +25,30 @@ export interface SchemaFlags extends LimitFlags {
 
 /** For the help of an argument that `givenSchema` takes. */
 export const SCHEMA_HELP =
-  'an .avsc, .avpr, .avdl or container file (FILE#Name picks a type), inline JSON or -';
+  'an .avsc, .avpr, .avdl or .avro file (FILE#Name picks one type), inline JSON, or - for standard input';
 
 /** For the help of the arguments that `givenSchemas` takes. */
-export const SCHEMAS_HELP = '.avsc, .avpr, .avdl or container files, folders, inline JSON or -';
+export const SCHEMAS_HELP =
+  '.avsc, .avpr, .avdl or .avro files, folders of schemas, inline JSON, or - for standard input';
 
 export function addSchemaFlags(command: Command): void {
-  command
-    .option(
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option(
       '-I, --include <dir>',
-      'also look here for imports and named types; may be repeated',
-      collect,
-    )
-    .option('--lenient', "accept a schema's invalid names and defaults, as in a file's header")
-    .option('--encoding <name>', 'of text files that are not Unicode, such as windows-1252');
+      'also look in this folder for imports and named types; may be repeated',
+    ).argParser(collect),
+    new Option('--lenient', 'accept a schema that has invalid names or defaults'),
+  ]);
+  addEncodingFlag(command);
+}
+
+export function addEncodingFlag(command: Command): void {
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option(
+      '--encoding <name>',
+      'the encoding of input text that is not UTF-8 or UTF-16, such as windows-1252',
+    ),
+  ]);
 }
 
 /** The argument and flags of a command that takes one schema and reads no data. */

@@ -9,18 +9,20 @@ import { getOwn } from '../../support/objects.js';
 import { addWriteFlags, type WriteFlags } from '../containers/write.js';
 import {
   addCsvOutputFlags,
-  addExamples,
   collect,
+  CSV_OUTPUT,
   parseCount,
   parseList,
   parseSize,
 } from '../flags.js';
+import { addExamples, addFlagsUnder, LESS_COMMON } from '../help.js';
 import { checkBinaryOutput, note, print, type Io } from '../io.js';
 import { checkOutput, protectInput } from '../overwrite-guard.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
 import { addSchemaFlags, optionalSchema, SCHEMA_HELP, type SchemaFlags } from '../schemas/load.js';
 import {
   addSourceFlags,
+  AVRO_SCHEMA,
   advising,
   dialectOption,
   interruptibly,
@@ -52,65 +54,108 @@ interface Flags
 }
 
 export function defineExport(command: Command, io: Io): void {
-  const addForOne = (
-    flags: string,
-    help: string,
-    parse?: (text: string, earlier: never) => unknown,
-  ): void => {
-    const option = new Option(flags, help).conflicts('all');
-    command.addOption(parse ? option.argParser(parse as never) : option);
-  };
   addSourceFlags(command);
-  addForOne('-s, --schema <schema>', `write this, not the table's own: ${SCHEMA_HELP}`);
-  addForOne(
-    '--where <condition>',
-    'such as "id>=100" or "email is null"; may be repeated',
-    parseCondition,
+  addRowFlags(command);
+  addWriteFlags(command, {
+    output: 'the file to write, or - for standard output; with --all or --split, a folder',
+  });
+  const format = new Option(
+    '-f, --format <format>',
+    'the format to write (default: csv for a .csv file, otherwise avro)',
   );
-  addForOne('--order-by <names>', 'such as "score desc,id"', parseList);
-  addForOne('-n, --limit <n>', 'at most this many rows', parseCount);
-  addForOne(
-    '--key <names>',
-    'unique columns, for a cursor or jobs (default: the primary key)',
-    parseList,
-  );
-  command
-    .option(
-      '--exclude <pattern>',
-      'with --all, tables to pass over: "tmp_*"; may be repeated',
-      collect,
-    )
-    .option('--cursor <column>', 'export only the rows that are new by this column')
-    .option('--checkpoint <file>', 'where the cursor is kept between runs, or --split resumes from')
-    .option('--lag <time>', "keep the cursor this far behind the server's clock: 5m")
-    .option('--descending', 'run the cursor downwards, for a backfill')
-    .option(
-      '--split <size>',
-      'write parts of this size, and a manifest, into a folder: 256M',
-      parseSize,
-    )
-    .option('--manifest-prefix <url>', 'where the parts will be: s3://bucket/orders/')
-    .option('-j, --jobs <n>', 'read with this many connections', parseCount)
-    .option('--invalid-as-null', 'write null for zero dates, infinite dates and NaN decimals')
-    .addOption(dialectOption('--csv-dialect <name>', "write CSV for this server's own loader"));
-  addWriteFlags(command);
-  command
-    .addOption(
-      new Option('-f, --format <format>', 'without it, csv for a .csv file and else avro').choices([
-        'avro',
-        'csv',
-      ]),
-    )
-    .action((flags: Flags) => advising(flags, () => run(flags, io)));
+  command.addOption(format.choices(['avro', 'csv']));
+  addFlagsUnder(command, AVRO_SCHEMA, [
+    new Option(
+      '-s, --schema <schema>',
+      `write with this schema instead of the table's own: ${SCHEMA_HELP}`,
+    ).conflicts('all'),
+  ]);
+  addIncrementalFlags(command);
+  addLargeExportFlags(command);
   addCsvOutputFlags(command);
+  addFlagsUnder(command, CSV_OUTPUT, [
+    dialectOption(
+      '--csv-dialect <name>',
+      "write CSV in the form that this database's bulk loader reads",
+    ),
+  ]);
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option(
+      '--exclude <pattern>',
+      'with --all, skip the tables that match a pattern such as "tmp_*"; may be repeated',
+    ).argParser(collect),
+    new Option(
+      '--invalid-as-null',
+      'write null for zero dates, infinite dates and NaN decimals, instead of failing',
+    ),
+  ]);
   addSchemaFlags(command);
   addProgressFlag(command);
+  command.action((flags: Flags) => advising(flags, () => run(flags, io)));
   addExamples(command, [
     'sql export --url postgres://localhost/shop --table users --codec snappy -o users.avro',
     'sql export --url mysql://localhost/shop --all -o shop/',
     'sql export --query "select id, total from orders where total > 100" -o large.csv',
     'sql export --table orders --cursor updated_at --checkpoint orders.json -o orders.avro',
     'sql export --table events --split 256M --jobs 4 --checkpoint events.json -o events/',
+  ]);
+}
+
+function addRowFlags(command: Command): void {
+  const options = [
+    new Option(
+      '--where <condition>',
+      'export only the rows that meet a condition, such as "id>=100" or "email is null"; may be repeated',
+    ).argParser(parseCondition),
+    new Option(
+      '--order-by <names>',
+      'sort the rows by these columns, such as "score desc,id"',
+    ).argParser(parseList),
+    new Option('-n, --limit <n>', 'export at most this many rows').argParser(parseCount),
+  ];
+  for (const option of options) command.addOption(option.conflicts('all'));
+}
+
+function addIncrementalFlags(command: Command): void {
+  addFlagsUnder(command, 'Incremental exports:', [
+    new Option(
+      '--cursor <column>',
+      'export only the rows that are new since the last run, going by this column, whose values must only grow',
+    ),
+    new Option(
+      '--checkpoint <file>',
+      'the file that records how far the export got; --cursor needs it, and --split can resume from it',
+    ),
+    new Option(
+      '--key <names>',
+      'the columns that identify a row, for --cursor and --jobs (default: the primary key)',
+    )
+      .argParser(parseList)
+      .conflicts('all'),
+    new Option(
+      '--lag <time>',
+      'leave rows newer than this, such as 5m, for a later run, so that late commits are not missed',
+    ),
+    new Option(
+      '--descending',
+      'go from the highest value of the cursor to the lowest, to fill in history',
+    ),
+  ]);
+}
+
+function addLargeExportFlags(command: Command): void {
+  addFlagsUnder(command, 'Large exports:', [
+    new Option(
+      '--split <size>',
+      'write a folder of parts of about this size, such as 256M, and a manifest that lists them',
+    ).argParser(parseSize),
+    new Option(
+      '--manifest-prefix <url>',
+      "the text before each part's name in the manifest, such as s3://bucket/orders/",
+    ),
+    new Option('-j, --jobs <n>', 'read with this many connections at once (default: 1)').argParser(
+      parseCount,
+    ),
   ]);
 }
 

@@ -7,11 +7,12 @@ import {
   invalidTextOf,
   type ReadFlags,
 } from '../containers/read.js';
-import { addExamples, addLimitFlags, limitsOf, parseList } from '../flags.js';
+import { addLimitFlags, limitsOf, parseList } from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
+import { addExamples } from '../help.js';
 import { note, type Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
-import { addUrlFlag, advising, interruptibly, parsePair } from './source-flags.js';
+import { addDbSchemaFlag, addUrlFlag, advising, interruptibly, parsePair } from './source-flags.js';
 
 interface Flags
   extends
@@ -26,18 +27,29 @@ interface Flags
 export function defineImport(command: Command, io: Io): void {
   addUrlFlag(command);
   command
-    .argument('<file...>', `container files, ${FILES_HELP}`)
-    .requiredOption('-t, --table <name>', 'the table, as name or schema.name')
-    .option('--db-schema <name>', "the table's schema, or in MySQL its database")
+    .argument('<file...>', `Avro container files, ${FILES_HELP}`)
+    .requiredOption('-t, --table <name>', 'the table to load into, as name or schema.name')
     .addOption(
-      new Option('--mode <mode>', 'upsert updates rows by their key, and replace deletes all first')
+      new Option(
+        '--mode <mode>',
+        'insert adds rows, upsert also updates the rows whose key exists, and replace deletes all rows first',
+      )
         .choices(IMPORT_MODES)
         .default('insert'),
     )
-    .option('--create', 'make the table if there is none, as sql ddl would')
-    .option('--primary-key <names>', 'of a new table, or for an upsert: tenant,id', parseList)
-    .option('--type <column=type>', "a new column's SQL type; may be repeated", parsePair)
+    .option('--create', 'create the table if it does not exist, as `sql ddl` would')
+    .option(
+      '--primary-key <names>',
+      'the key columns of a new table or of an upsert, such as tenant,id',
+      parseList,
+    )
+    .option(
+      '--type <column=type>',
+      'with --create, set the SQL type of a column, such as name=TEXT; may be repeated',
+      parsePair,
+    )
     .action((files: string[], flags: Flags) => advising({}, () => run(files, flags, io)));
+  addDbSchemaFlag(command);
   addInvalidTextFlag(command);
   addProgressFlag(command);
   addLimitFlags(command);

@@ -6,6 +6,7 @@ import { AvroError, invalidArgument } from '../../support/errors.js';
 import { getOwn, setOwn } from '../../support/objects.js';
 import { kebabCase } from '../failure.js';
 import { collect, parseList } from '../flags.js';
+import { addFlagsUnder, LESS_COMMON } from '../help.js';
 import type { Io } from '../io.js';
 
 /** The flags that say which columns of which tables are meant. */
@@ -22,32 +23,59 @@ export interface SourceFlags {
   namespace?: string;
 }
 
+export const AVRO_SCHEMA = 'The Avro schema:';
+
 export function addUrlFlag(command: Command): void {
-  command.option('--url <url>', 'postgres://… or mysql://…; without it, the PG* variables');
+  command.option(
+    '--url <url>',
+    'the database, as postgres://… or mysql://… (default: from PGHOST and the other PG* environment variables)',
+  );
+}
+
+export function addDbSchemaFlag(command: Command): void {
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option(
+      '--db-schema <name>',
+      'the database schema that holds the table; in MySQL, the database',
+    ),
+  ]);
 }
 
 export function addSourceFlags(command: Command): void {
-  const all = new Option('--all', 'every table of the database, or of --db-schema');
+  const all = new Option('--all', 'read every table in the database, or in --db-schema');
   addUrlFlag(command);
   command
-    .option('-t, --table <name>', 'a table or view, as name or schema.name')
+    .option('-t, --table <name>', 'the table or view to read, as name or schema.name')
     .addOption(
-      new Option('-q, --query <sql>', 'a query, in place of a table').conflicts([
+      new Option('-q, --query <sql>', 'the SQL query to read, instead of a table').conflicts([
         'table',
         'dbSchema',
       ]),
     )
-    .option('--param <value>', "the query's next $1 or ?; may be repeated", collect)
     .addOption(all.conflicts(['table', 'query', 'param', 'columns', 'name', 'namespace']))
-    .option('--db-schema <name>', "the table's schema, or in MySQL its database")
-    .option('--columns <names>', 'only these columns, in this order: id,name', parseList)
     .option(
+      '--columns <names>',
+      'read only these columns, in this order, such as id,name',
+      parseList,
+    );
+  addFlagsUnder(command, AVRO_SCHEMA, [
+    new Option(
       '--type <column=type>',
-      'another type: price=string, or with --all orders.price=string',
-      parsePair,
-    )
-    .option('--name <name>', "the record's name (default: the table's)")
-    .option('--namespace <name>', "the record's namespace (default: the table's schema)");
+      'give a column another Avro type, such as price=string, or orders.price=string with --all; may be repeated',
+    ).argParser(parsePair),
+    new Option('--name <name>', "the record's name (default: the table's name)"),
+    new Option(
+      '--namespace <name>',
+      "the record's namespace (default: the table's database schema)",
+    ),
+  ]);
+  addFlagsUnder(command, LESS_COMMON, [
+    new Option(
+      '--param <value>',
+      'the value of a placeholder ($1 or ?) in --query; repeat it for each, in order',
+    ).argParser(collect),
+  ]);
+  addDbSchemaFlag(command);
 }
 
 export function sourceOf(flags: SourceFlags): Source {
