@@ -128,11 +128,13 @@ function checkOptions(options: GenerateModuleOptions): void {
     throw invalidArgument(reason);
   }
   if (style !== 'standalone' && (writers?.length || limits)) {
-    throw invalidArgument('earlier versions and limits are only for the standalone style');
+    throw invalidArgument(
+      'earlier versions (writers) and limits are only for the standalone style',
+    );
   }
   if (style === 'types' && (longs || temporal)) {
     throw invalidArgument(
-      'the types style has the usual plain values; for other longs or for Temporal, use another style',
+      'the types style cannot change the type of longs or use Temporal; use the classes or standalone style',
     );
   }
 }

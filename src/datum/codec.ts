@@ -353,7 +353,7 @@ function checkOffset(bytes: Uint8Array, offset: number): void {
 /** For an instance that could not be made or filled. */
 function creationHint({ cause }: AvroError, { shape }: Model): string | undefined {
   return shape.class && (cause as Error | undefined)?.name === 'TypeError'
-    ? 'if a constructor freezes its instance or needs arguments, give @Record a create'
+    ? 'if a constructor freezes its instance or needs arguments, give @Record a create function'
     : undefined;
 }
 

@@ -29,7 +29,10 @@ export async function* readBinary(
         input.emptyItems = 0;
         datums.push(read(input));
         if (input.position === start) {
-          throw new AvroError('TRAILING_BYTES', 'values of this schema take no bytes');
+          throw new AvroError(
+            'TRAILING_BYTES',
+            'values of this schema take no bytes, so the input should be empty',
+          );
         }
       }
     } catch (error) {

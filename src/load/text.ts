@@ -147,7 +147,7 @@ class FileDecoder {
     const what =
       start < chunk.length ? `byte ${toHex(chunk.subarray(start, start + 1))}` : 'its end';
     const advice = this.isDamaged(chunk)
-      ? 'other text in it is, so it is damaged or mixes encodings; repair that line'
+      ? 'other text in the file is valid, so it is damaged or mixes encodings; repair that line'
       : 'save it as UTF-8, or name its encoding, such as windows-1252';
     return new AvroError(
       'INVALID_TEXT',

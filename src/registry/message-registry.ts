@@ -82,7 +82,7 @@ export abstract class MessageRegistry<Out, In, Id extends number | string | unde
         // A refusal often means that the value was never meant for this subject.
         const advice =
           'a key needs { key: true }, and several types on one topic need a subjectStrategy';
-        throw withHint(error, `if this is no new version, note that ${advice}`);
+        throw withHint(error, `if you did not mean to add a version, note that ${advice}`);
       }),
     );
   }

@@ -217,7 +217,7 @@ class SchemaParser extends AttributeReader {
       const other = labels.has(earlier) ? `, this and ${labels.get(earlier)}` : '';
       this.fail(
         path,
-        `two different types are named ${show(name)}${other}; give one another name or namespace`,
+        `two different types are named ${show(name)}${other}; give one of them another name or namespace`,
       );
     }
   }
@@ -316,7 +316,7 @@ class SchemaParser extends AttributeReader {
         this.context.labels?.get(item as object) ?? this.inside(path, `.fields[${index}]`);
       const field = this.field(item, namespace, place);
       if (seen.has(field.name)) {
-        this.fail(place, `two fields are named ${show(field.name)}; give one another name`);
+        this.fail(place, `two fields are named ${show(field.name)}; give one of them another name`);
       }
       seen.add(field.name);
       fields.push(field);

@@ -80,19 +80,19 @@ export function checkSource(given: string | Source): Source {
   insist(query === undefined || typeof query === 'string', `query must be SQL, got ${show(query)}`);
   insist(
     params === undefined || (query !== undefined && isArray(params)),
-    'params must be a list, for a query',
+    'params must be a list, and can be used only with a query',
   );
   insist(isPlainObject(where), `where must be conditions by column, got ${show(where)}`);
   insist(
     Number.isSafeInteger(limit) && limit >= 0,
     `limit must be a whole number of 0 or more, got ${show(limit)}`,
   );
-  insist(cursor !== undefined || after === undefined, 'after needs a cursor');
+  insist(cursor !== undefined || after === undefined, 'the after option needs a cursor');
   checkCursorOptions(source);
   insist(key === undefined || (isArray(key) && key.length > 0), 'key must be a list of columns');
   insist(
     cursor === undefined || orderBy === undefined,
-    'a cursor sets the order, so give no other',
+    'a cursor sets the order of the rows, so you cannot give another order',
   );
   for (const name of [table, dbSchema, cursor]) if (name !== undefined) checkName(name);
   return source;

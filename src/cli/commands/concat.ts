@@ -95,7 +95,7 @@ function commonSchema([first, ...others]: Part[], io: Io): Schema {
   const { schema } = first.reader;
   const misfit = others.find(({ reader }) => !sameEncoding(reader.schema, schema));
   if (misfit) {
-    const reason = `${misfit.name} has another schema than ${first.name} (${firstDifference(misfit.reader.schema, schema)}); give --schema one that can read both`;
+    const reason = `${misfit.name} has another schema than ${first.name} (${firstDifference(misfit.reader.schema, schema)}); use --schema to give a schema that can read both`;
     throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
   }
   const variant = others.find(({ reader }) => String(reader.schema) !== String(schema));

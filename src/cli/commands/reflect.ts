@@ -55,7 +55,7 @@ async function schemaFiles(
     const text = fileText(schema);
     const other = owners.get(file.toLowerCase());
     if (other && other.text !== text) {
-      const reason = `${other.name} and ${name} would both be written to ${file}; give one another name or namespace`;
+      const reason = `${other.name} and ${name} would both be written to ${file}; give one of them another name or namespace`;
       throw new AvroError('INVALID_CLASS', reason);
     }
     owners.set(file.toLowerCase(), { name, text });

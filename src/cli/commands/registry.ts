@@ -129,7 +129,7 @@ function refuseIncompatible(reviews: readonly Review[], outcome: string): void {
 async function pull(subjects: string[], flags: PullFlags, io: Io): Promise<void> {
   const { out, id, version, check } = flags;
   if (id !== undefined && (subjects.length > 0 || out !== undefined || version !== undefined)) {
-    throw invalidArgument('--id goes with no subject, --out or --version');
+    throw invalidArgument('--id cannot be used with a subject, --out or --version');
   }
   if (out === undefined && check) throw invalidArgument('--check needs --out');
   if (id === undefined && subjects.length !== 1 && (out === undefined || version !== undefined)) {

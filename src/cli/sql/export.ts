@@ -169,16 +169,16 @@ async function run(flags: Flags, io: Io): Promise<void> {
       : checkpoint === undefined
   ) {
     throw invalidArgument(
-      '--cursor and --checkpoint go together, though --split can have a checkpoint alone',
+      '--cursor needs --checkpoint, and --checkpoint needs --cursor or --split',
     );
   }
   const needsFolder = flags.all ? '--all' : split !== undefined && '--split';
   if (output === '-' && (needsFolder || checkpoint !== undefined)) {
     throw invalidArgument(
-      `give -o ${needsFolder ? `a folder, with ${needsFolder}` : 'a file, with --checkpoint'}`,
+      `${needsFolder || '--checkpoint'} cannot write to standard output; give -o a ${needsFolder ? 'folder' : 'file'}`,
     );
   }
-  if (exclude && !flags.all) throw invalidArgument('--exclude goes with --all');
+  if (exclude && !flags.all) throw invalidArgument('--exclude needs --all');
   if (flags.encoding !== undefined && flags.schema === undefined) {
     throw invalidArgument('--encoding is for the file of --schema; CSV is written as UTF-8');
   }

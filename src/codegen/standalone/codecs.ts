@@ -99,6 +99,6 @@ function readerOf(writer: Schema, records: readonly RecordSchema[]): RecordSchem
     alike.find(({ fullName }) => fullName === (writer as RecordSchema).fullName) ?? alike[0];
   if (found ?? records.length === 1) return found ?? records[0];
   const names = listOf(records.map(({ fullName }) => fullName));
-  const reason = `the earlier ${describeSchema(writer)} is no version of ${names}; give one of them its name as an alias`;
+  const reason = `the earlier ${describeSchema(writer)} does not match ${names} by name; add its name as an alias of the record that replaces it`;
   throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
 }

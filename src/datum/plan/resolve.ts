@@ -210,7 +210,7 @@ class Resolver {
   private fieldDefault(binding: FieldBinding, owner: RecordBinding): Plan {
     const { field } = binding;
     if (field.default === undefined) {
-      const fallback = owner.class ? '{ default: … }, which an initialiser is not' : 'a default';
+      const fallback = owner.class ? '{ default: … } (an initialiser does not count)' : 'a default';
       return refusal(
         `the writer has no field ${show(field.name)}; give it ${fallback}, or its old name as an alias`,
       );

@@ -97,7 +97,7 @@ export class Cursor {
     }
     if (position < this.position) {
       throw invalidArgument(
-        'a stream cannot go back, and closes with the first loop over it; open a path, bytes or a Blob',
+        'a stream cannot go back, and can be read only once; to read again, open a path, bytes or a Blob',
       );
     }
     do this.drop(Math.min(this.buffered, position - this.position));

@@ -333,7 +333,7 @@ async function inspectForAppend(
     }
     await cursor.moveTo(size - SYNC_SIZE);
     if (equalBytes(await cursor.peek(SYNC_SIZE), header.syncMarker)) return { header, size };
-    const reason = `cannot append to ${String(path)}: its last block is torn; run \`avroclass repair\` on it first`;
+    const reason = `cannot append to ${String(path)}: its last block is incomplete; run \`avroclass repair\` on it first`;
     throw new AvroError('INVALID_FILE', reason);
   } finally {
     await reader.close();

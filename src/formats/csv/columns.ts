@@ -53,11 +53,12 @@ export function matchHeader(
     }
     const earlier = columns.indexOf(column);
     if (column && earlier < index) {
-      throw invalid(`columns ${earlier + 1} and ${index + 1} are both the field ${column.name}`);
+      throw invalid(`columns ${earlier + 1} and ${index + 1} both match the field ${column.name}`);
     }
   });
   const missing = absent.find((column) => !mayBeAbsent(column as FieldSchema));
-  if (missing) throw invalid(`no column is the field ${missing.name}, which has no default`);
+  if (missing)
+    throw invalid(`there is no column for the field ${missing.name}, which has no default`);
   return columns;
 }
 

@@ -24,7 +24,7 @@ const AMBIGUOUS: readonly [RegExp, keyof CsvDialect, (cell: string) => string][]
     /^\d+([-/.])\d\d?\1\d+(?:,? \d\d?:[\d:.]+(?:\s?[AP]M)?(?: ?(?:Z|UTC|[+-][\d:]+))?|T[\d:.]+ ?[+-][\d:]+)$/i,
     'zone',
     () =>
-      `for a timestamp, which keeps no offset, add ${option('zone', 'Z')}, or the zone of times that have none`,
+      `to read it as a timestamp, which keeps no offset, add ${option('zone', 'Z')}, or name the zone to assume for times without one`,
   ],
   [
     /^[-−]?(?:\d+,\d+|[1-9]\d{0,2}(?:[.,\s'’]\d{3})+(?:[.,]\d+)?)$/,

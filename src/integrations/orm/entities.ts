@@ -148,7 +148,7 @@ export function entityPlugin(
       if (!declared) return { ignore: true };
       throw classError(
         `${owner.name}.${name}`,
-        'this relation has no key here; list it in nested, or give @Field a type',
+        'this entity holds no foreign key for the relation; list it in nested, or give @Field a type',
       );
     }
     const whole = (): FieldType =>
@@ -218,7 +218,7 @@ function checkNested(nested: readonly string[], type: AnyClass, { properties }: 
   for (const name of nested) {
     const [owner, property] = name.split('.');
     if (owner !== type.name || 'target' in (properties.get(property) ?? {})) continue;
-    throw classError(name, 'it is listed in nested, but is no relation');
+    throw classError(name, 'it is listed in nested, but is not a relation');
   }
 }
 

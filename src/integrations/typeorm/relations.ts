@@ -61,7 +61,7 @@ function targetOf({ type, target, propertyName }: RelationArgs, storage: Storage
   if (typeof found === 'function') return found as AnyClass;
   throw classError(
     `${(target as AnyClass).name}.${propertyName}`,
-    'its target is no class; import that entity first',
+    'its target is not a class; import that entity first',
   );
 }
 

@@ -74,7 +74,7 @@ export function markUsed(records: Iterable<AnyClass>, withFields: Iterable<AnyCl
 
 /** Schemas and codecs are kept, so one that exists would never see a later declaration. */
 function tooLate(what: string, path: string): AvroError {
-  const reason = `a schema has used it already; declare ${what} before any is derived`;
+  const reason = `a schema has used it already; declare ${what} before its first use`;
   return new AvroError('INVALID_CLASS', reason, { path });
 }
 

@@ -210,7 +210,7 @@ function propertyOf(
   if (access && creation.by === 'prototype') {
     throw classError(
       label,
-      'a private field exists only if the constructor runs, and it has parameters; give @Record a create',
+      'a private field exists only if the constructor runs, and it has parameters; give @Record a create function',
     );
   }
   return { property, access };

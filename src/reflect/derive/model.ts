@@ -178,7 +178,7 @@ class ModelDeriver implements ClassDeriver {
     if (fields.length === 0 && type.length > 0 && !options.create) {
       throw classError(
         label,
-        'it has no fields, so what its constructor is given would be lost; declare the properties in the class and put @Field on them, or give @Record a create',
+        "it has no fields, so its constructor's arguments would be lost; declare the properties in the class and put @Field on them, or give @Record a create function",
       );
     }
     // With parameters it has a `create`, which says what to make in place of their values.

@@ -202,7 +202,7 @@ export abstract class RegistryClient extends MessageRegistry<
       read: (json) => replies.readLevel(json) ?? undefined,
     });
     if (!this.connection.isApicurio || (await this.getCompatibility(subject)) === level) return;
-    const reason = `Apicurio takes the level NONE for no level, so ${show(subject)} follows the global one`;
+    const reason = `Apicurio treats the level NONE as unset, so ${show(subject)} follows the global level`;
     throw new AvroError('REGISTRY_ERROR', reason);
   }
 

@@ -70,7 +70,7 @@ export class Schemas {
     const names = [first, ...others].map(({ context }) =>
       context ? show(context) : 'the default',
     );
-    const reason = `the id ${id} names one schema or another, by whether its context is ${listOf(names)}; pass { topic } to say where the message is from`;
+    const reason = `the id ${id} names a different schema depending on whether its context is ${listOf(names)}; pass { topic } to say where the message is from`;
     throw new AvroError('UNKNOWN_SCHEMA', reason);
   }
 

@@ -139,14 +139,14 @@ export class Store {
   deleteSubject(subject: string, permanent: boolean): number[] {
     const all = this.existing(subject, true);
     const versions = permanent ? all : this.versionsOf(subject);
-    if (versions.length === 0) throw new Refusal(40404, 'it is softly deleted already');
+    if (versions.length === 0) throw new Refusal(40404, 'it is already soft-deleted');
     this.delete(versions, permanent, 40405);
     return versions.map(({ version }) => version);
   }
 
   deleteVersion(subject: string, version: string, permanent: boolean): number {
     const found = this.oneVersion(subject, version, true);
-    if (found.deleted && !permanent) throw new Refusal(40406, 'it is softly deleted already');
+    if (found.deleted && !permanent) throw new Refusal(40406, 'it is already soft-deleted');
     this.delete([found], permanent, 40407);
     return found.version;
   }
@@ -187,7 +187,10 @@ export class Store {
     );
     if (user) throw new Refusal(42206, `${show(user.subject)} refers to it; delete that first`);
     if (permanent && versions.some(({ deleted }) => !deleted)) {
-      throw new Refusal(notSoftCode, 'delete it without permanent first');
+      throw new Refusal(
+        notSoftCode,
+        'soft-delete it first, by deleting it without the permanent option',
+      );
     }
     for (const version of versions) version.deleted = true;
     if (permanent) this.versions = this.versions.filter((version) => !versions.includes(version));

@@ -64,7 +64,7 @@ export function lookAlike(message: unknown, options?: DecodeOptions): string | u
   }
   if (isGlueFrame(message)) return of('AWS Glue', 'GlueRegistry', 'glue');
   if (hasLongId(message)) {
-    return "it looks like a message of Apicurio's own serializer, with an id of 8 bytes; have the producer write Confluent's ids of 4";
+    return "it looks like a message of Apicurio's own serializer, with an id of 8 bytes; have the producer write Confluent's ids of 4 bytes";
   }
   if ((message[0] === 0 && message.length >= 5) || (message[0] === 1 && message.length >= 17)) {
     return of('a Confluent-compatible registry', 'SchemaRegistry', 'registry');

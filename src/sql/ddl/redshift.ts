@@ -70,7 +70,9 @@ export function tableAttributes(options: RedshiftOptions): string[] {
   checkChoice('sortStyle', sortStyle, ['compound', 'interleaved']);
   checkChoice('distStyle', distStyle, ['auto', 'even', 'key', 'all']);
   if ((distStyle === 'key') !== (distKey !== undefined)) {
-    throw invalidArgument('the distribution style "key" and a distribution key go together');
+    throw invalidArgument(
+      'the distribution style "key" needs a distribution key, and no other style takes one',
+    );
   }
   const most = MOST_SORT_COLUMNS[sortStyle];
   if (sortKey.length > most || (options.sortStyle && sortKey.length === 0)) {

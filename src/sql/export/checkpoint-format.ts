@@ -104,7 +104,7 @@ export function parseCheckpoint(
     (each) => JSON.stringify(each[differing]) ?? 'none',
   );
   throw invalid(
-    `it belongs to another export, whose ${differing} is ${theirs}, not ${ours}; give each export its own`,
+    `it belongs to another export, whose ${differing} is ${theirs}, not ${ours}; give each export its own checkpoint`,
   );
 }
 

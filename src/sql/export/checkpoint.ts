@@ -130,7 +130,7 @@ export class Checkpoint {
       [staged, hidden, output].map((path) => statIfAny(this.fs, path)),
     );
     if (!folder && (final?.size !== size || moves.length > 1)) {
-      const reason = `a run was killed while it wrote ${output}, and its folder ${hidden} is gone; if those rows never arrived, delete "pending" from the checkpoint, and else move its positions over the outer ones`;
+      const reason = `a run was killed while it wrote ${output}, and its folder ${hidden} is gone; if those rows never arrived, delete "pending" from the checkpoint; if they did, first copy the positions inside "pending" over those outside it`;
       throw this.invalid(reason);
     }
     if (!file) {

@@ -212,7 +212,7 @@ async function writeTogether(
       const before = checkpoint.progress.get(name) ?? { after: scan.source.after };
       if (checkpoint.path !== undefined && options.split && !scan.isTracked) {
         options.onWarning?.(
-          `${scan.name} starts again if it is stopped, since ${scan.whyUndivided}`,
+          `${scan.name} will start again from its first row if the export is stopped, since ${scan.whyUndivided}`,
         );
       }
       const opening = options.split
@@ -271,7 +271,7 @@ function checkCheckpointUse(
     throw invalidArgument('a checkpoint needs a cursor, or split');
   }
   if (after !== undefined) {
-    throw invalidArgument('a checkpoint holds the position, so give no after');
+    throw invalidArgument('a checkpoint holds the position, so leave out the after option');
   }
 }
 

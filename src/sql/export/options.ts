@@ -61,10 +61,12 @@ export function checkExportOptions(options: ExportOptions): void {
   checkInteger('jobs', jobs, 1, MOST_JOBS);
   if (split !== undefined) checkInteger('split', split, 1, Number.MAX_SAFE_INTEGER);
   if (manifestPrefix !== undefined && split === undefined) {
-    throw invalidArgument('only a split export has a manifest');
+    throw invalidArgument(
+      'a manifest prefix needs split, since only a split export has a manifest',
+    );
   }
   if (append && (split ?? checkpoint) !== undefined) {
-    throw invalidArgument('append goes with neither split nor checkpoint');
+    throw invalidArgument('append cannot be used with split or checkpoint');
   }
   if (!/^[^"\r\n]$/.test(options.delimiter ?? ',')) {
     throw invalidArgument(
@@ -73,7 +75,7 @@ export function checkExportOptions(options: ExportOptions): void {
   }
   if (csvDialect && (options.formulaGuard || /[^\t -~]|\\/.test(options.delimiter ?? ''))) {
     throw invalidArgument(
-      'a CSV dialect has no formula guard, and a delimiter of ASCII other than a backslash',
+      'with a CSV dialect, the formula guard must be off, and the delimiter must be an ASCII character other than a backslash',
     );
   }
 }
@@ -95,6 +97,6 @@ export function exportFormatOf(
   if (/\.csv$/i.test(String(target))) return 'csv';
   if (!namesOtherFormat(target)) return 'avro';
   throw invalidArgument(
-    `rows are written as Avro or CSV, which ${String(target)} does not suggest; end it in .avro or .csv, or state the format`,
+    `rows are written as Avro or CSV, but the name ${String(target)} suggests another format; end it in .avro or .csv, or state the format`,
   );
 }

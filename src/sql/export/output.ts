@@ -136,7 +136,7 @@ async function appendingCsv(path: FileTarget, header: Uint8Array): Promise<Sink 
     const checks = [holds(header, 0), holds(header.subarray(-1), size - 1)];
     const [hasHeader, endsLine] = await Promise.all(checks).finally(() => file.close());
     if (hasHeader && endsLine) return appendPathSink(path, size);
-    const reason = `cannot append to ${String(path)}: it has other columns, or its last line is torn; write a new file`;
+    const reason = `cannot append to ${String(path)}: it has other columns, or its last line is incomplete; write a new file`;
     throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
   });
 }

@@ -68,7 +68,8 @@ export class PositionTracker {
     this.identity = key ?? content;
     this.columns = [cursor, ...this.identity].map(({ name }) => name);
     this.listsTies = TIED_BY_TEXT.includes(cursor.type.kind) && key?.length !== 0;
-    if (!key && !this.listsTies) throw needsKey(`rows may tie on ${show(cursor.name)}`);
+    if (!key && !this.listsTies)
+      throw needsKey(`several rows may have the same value of ${show(cursor.name)}`);
     if (start === undefined) return;
     this.check(start);
     this.value = start.value;
@@ -82,7 +83,7 @@ export class PositionTracker {
     const awaited = [...this.awaited].flatMap(([row, count]) => Array<string>(count).fill(row));
     if (ties) return { ...this.startingAt(value), seen: [...ties, ...awaited] };
     if (!plan.key) {
-      throw needsKey(`over ${MOST_SEEN} rows tie on the last value of ${show(plan.cursor.name)}`);
+      throw needsKey(`over ${MOST_SEEN} rows share the last value of ${show(plan.cursor.name)}`);
     }
     return {
       ...this.startingAt(value),

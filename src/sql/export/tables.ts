@@ -113,7 +113,7 @@ export async function checkDistinct(
     const first = firsts.get(folded);
     if (first !== undefined && (await isSameFile(first, stem))) {
       throw invalidArgument(
-        `this folder cannot hold a file for each of ${show(first)} and ${show(stem)}; exclude one, and export it by name`,
+        `${show(first)} and ${show(stem)} would be the same file in this folder; exclude one, and export it by name`,
       );
     }
     firsts.set(folded, stem);

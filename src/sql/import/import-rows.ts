@@ -81,7 +81,7 @@ export async function importRows(
   checkKind('a string', { dbSchema });
   checkKind('a function', { onProgress });
   if (types !== undefined && !create) {
-    throw invalidArgument('types are those of a new table, so they need create');
+    throw invalidArgument('column types apply only to a new table, so they need the create option');
   }
   const { signal } = options;
   return withSession(database, { signal, writes: true }, async (session) => {

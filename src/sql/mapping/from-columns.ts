@@ -142,7 +142,7 @@ function toColumn<C>(given: C, index: number, mapping: ColumnMapping<C>, dialect
     return typeof how === 'function' ? how(given) : (Object(given) as Record<string, unknown>)[how];
   });
   const refuse = (part: string, value: unknown): AvroError => {
-    const reason = `the ${part} of column ${index + 1} is ${show(value)}; correct it, or say in mapping where it is`;
+    const reason = `the ${part} of column ${index + 1} is ${show(value)}; correct it, or use the mapping option to say where to find it`;
     return invalidArgument(reason);
   };
   if (typeof name !== 'string' || name === '') throw refuse('name', name);

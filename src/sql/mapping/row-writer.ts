@@ -76,7 +76,7 @@ function adviceFor(
     type.kind === 'array' ? /^\{*/.exec(typeof cell === 'string' ? cell : '')![0].length : 0;
   const [items, declared] = itemsOf(type);
   if (dimensions > declared) {
-    return `; a view or query does not tell the number, so use ${use(`'${typeName(items)}${'[]'.repeat(dimensions)}'`)}`;
+    return `; a view or query does not report the number of dimensions, so use ${use(`'${typeName(items)}${'[]'.repeat(dimensions)}'`)}`;
   }
   const branches = branchesOf(field.type);
   const instant = branches.find(({ logicalType }) => logicalType?.startsWith('timestamp-'));

@@ -102,7 +102,7 @@ export async function listHindrances(ask: Ask, dbSchema: string): Promise<Hindra
       dbSchema,
       table: undefined,
       reason:
-        'this user has no privilege to read the whole database, and the server names only those that it has one for',
+        'this user has no privilege to read the whole database, and the server lists only the tables that the user has a privilege for',
     },
   ];
 }

@@ -302,7 +302,7 @@ class Weights {
         return { reason: `an empty ${schema.type} has no values; add one to it`, parts };
       }
       if (seen.has(schema)) {
-        const reason = `every ${schema.name} must contain another, so none is finite; let the field be null`;
+        const reason = `every ${schema.name} must contain another, so a value would never end; let the field be null`;
         return { reason, parts };
       }
       seen.add(schema);

@@ -94,7 +94,7 @@ it('nests the relations that are listed, whose way back need not be loaded', () 
   });
   expect(avro.decode(Shelf, avro.encode(shelf)).books).toMatchObject([{ shelf: { room: 1 } }]);
   expect(avroWith().schemaOf(Shelf).fields).toHaveLength(2);
-  expect(() => avroWith({ nested: ['Shelf.book'] }).schemaOf(Shelf)).toThrow('is no relation');
+  expect(() => avroWith({ nested: ['Shelf.book'] }).schemaOf(Shelf)).toThrow('is not a relation');
 });
 
 it('lets our decorators win', () => {

@@ -138,7 +138,7 @@ it.each([
     'record R { int? a = ▶"x"; }',
     'the default "x" is not a valid [int, null]; to use the schema as it is, pass { strict: false }',
   ],
-  ['record R { int a; long ▶a; }', 'two fields are named "a"; give one another name'],
+  ['record R { int a; long ▶a; }', 'two fields are named "a"; give one of them another name'],
   ['record R { union { int, ▶date } a; }', 'a union may hold int only once'],
   [
     'record R { array<int>▶? a; }',

@@ -155,7 +155,7 @@ describe.each(['confluent', 'confluent-cloud', 'redpanda', 'memory'])('contexts 
     const own = await producer.encode('crates', { height: 1, width: 2 }, { type: Turned });
     for (const registry of [producer, connect({ subjectStrategy })]) {
       expect(await refusal(registry.decode(own, Box))).toBe(
-        'UNKNOWN_SCHEMA: the id 1 names one schema or another, by whether its context is the default or ":.staging:"; pass { topic } to say where the message is from',
+        'UNKNOWN_SCHEMA: the id 1 names a different schema depending on whether its context is the default or ":.staging:"; pass { topic } to say where the message is from',
       );
     }
     const other = await producer.encode('users', new User());

@@ -67,7 +67,7 @@ COMMENT ON COLUMN "events"."kind" IS 'The buyer''s \\\\';
 it.each([
   [{ dialect: 'oracle' }, 'dialect must be "postgresql", "mysql" or "redshift", got "oracle"'],
   [{ sortKey: ['at'] }, 'there is no column "at"'],
-  [{ distStyle: 'even', distKey: 'id' }, 'go together'],
+  [{ distStyle: 'even', distKey: 'id' }, 'needs a distribution key, and no other style takes one'],
   [
     { encodings: { paid: 'az64' } },
     'the BOOLEAN column "paid" cannot have the encoding "az64"; use RAW, RUNLENGTH or ZSTD',

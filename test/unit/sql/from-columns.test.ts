@@ -70,7 +70,7 @@ describe('schemaFromColumns', () => {
     });
     expect(schema.fields).toEqual([{ name: 'n', type: decimal(10, 2) }]);
     expect(failure(() => schemaFromColumns('t', columns)).message).toBe(
-      'the name of column 1 is undefined; correct it, or say in mapping where it is',
+      'the name of column 1 is undefined; correct it, or use the mapping option to say where to find it',
     );
   });
 

@@ -127,7 +127,7 @@ export function describeLargeExports({ dialect, db, run }: Server) {
       await exportRows(db(), { query: 'SELECT * FROM many' }, scratchFolder(), options);
       expect(warnings).toEqual([
         'one connection runs one job; for more, pass a pool or a URL',
-        'the query starts again if it is stopped, since it has no key among its columns',
+        'the query will start again from its first row if the export is stopped, since it has no key among its columns',
       ]);
     });
   });

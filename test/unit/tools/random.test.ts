@@ -116,7 +116,7 @@ describe('random values', () => {
   it('are refused for a type with no way out, or none that is small', () => {
     const loop = record('A', { b: record('B', { n: 'int', a: ['A'] }) });
     expect(failure(() => randomValues(loop, 1)).message).toBe(
-      'A.b.a: every A must contain another, so none is finite; let the field be null',
+      'A.b.a: every A must contain another, so a value would never end; let the field be null',
     );
     let type = record('R0', {});
     for (let i = 1; i < 60; i++) type = record(`R${i}`, { a: type, b: `R${i - 1}` });

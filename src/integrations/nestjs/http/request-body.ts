@@ -54,7 +54,7 @@ export async function readBody(request: HttpRequest, maxSize: number): Promise<U
   const stream = request.raw ?? (request as IncomingMessage);
   if (stream.readableDidRead) {
     throw invalidArgument(
-      "a body parser has consumed the Avro body; leave Avro's media types out of that parser's",
+      "a body parser has consumed the Avro body; configure that parser to skip Avro's media types",
     );
   }
   const encoding = request.headers['content-encoding'] ?? 'identity';
@@ -80,7 +80,10 @@ function collect(stream: IncomingMessage, maxSize: number): Promise<Uint8Array> 
     };
     stream.on('data', keep).resume();
     finished(stream, (cause) => {
-      if (cause) reject(new BadRequestException('the Avro body broke off', { cause }));
+      if (cause)
+        reject(
+          new BadRequestException('the request ended before its Avro body was complete', { cause }),
+        );
       else resolve(Buffer.concat(chunks));
     });
   });

@@ -84,7 +84,7 @@ export class AvroSerializer {
       const expected = `an instance of ${listOf(classes.map(({ name }) => name))}`;
       const advice = options.key
         ? 'emit one, or change the type in keys'
-        : 'emit one, or { key, value, headers } with one as its value, or null there for a tombstone';
+        : 'emit one, or emit { key, value, headers } whose value is one (or null, for a tombstone)';
       throw mismatch(`${expected} for the topic ${show(topic)}`, value, advice);
     }
     // A record is written as its own class, so that each class can have its own subject.

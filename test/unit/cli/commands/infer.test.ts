@@ -31,7 +31,7 @@ describe('infer', () => {
       '"p" is text because of "1.234" on line 3; if that is a number, add --decimal-mark , or --decimal-mark .',
       '"d" is text because of "01/02/2024" on line 2; if that is a date, add --date-order dmy or mdy',
       `"n" is text because of "NA" on line 2; if it means null in every column, add --null 'NA'`,
-      '"t" is text because of "2024-01-31 12:00:00" on line 2; for a timestamp, which keeps no offset, add --zone Z, or the zone of times that have none',
+      '"t" is text because of "2024-01-31 12:00:00" on line 2; to read it as a timestamp, which keeps no offset, add --zone Z, or name the zone to assume for times without one',
       '',
     ]);
   });

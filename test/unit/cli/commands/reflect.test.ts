@@ -76,7 +76,7 @@ it.each([
   [
     'twins',
     `export const A = define('User', {}), B = define('User', { id: 'int' });`,
-    'A and B would both be written to User.avsc; give one another name or namespace',
+    'A and B would both be written to User.avsc; give one of them another name or namespace',
   ],
 ])('explains what is wrong with the module "%s"', async (name, body, message) => {
   expect(await reflect(moduleOf(name, body), name)).toMatchObject({

@@ -57,7 +57,7 @@ describe('rewrite', () => {
 
     expect(await into(node('emial', {}))).toMatchObject({
       code: 0,
-      stderr: 'avroclass: left out what --schema lacks: Node.email, Tag.weight\n',
+      stderr: 'avroclass: left out the fields that --schema lacks: Node.email, Tag.weight\n',
     });
     expect(await into(schema)).toMatchObject({ code: 0, stderr: '' });
   });
@@ -106,7 +106,7 @@ describe('concat', () => {
     ];
     const args = ['concat', int, long, '-o', file('both.avro')];
     expect((await avroclass(args)).stderr).toBe(
-      'avroclass: long.avro has another schema than int.avro (long against int); give --schema one that can read both\n',
+      'avroclass: long.avro has another schema than int.avro (long against int); use --schema to give a schema that can read both\n',
     );
     await avroclass([...args, '--schema', long]);
     expect(await csvOf(file('both.avro'))).toBe('value\n1\n2\n');

@@ -406,7 +406,7 @@ describe('append', () => {
     const path = await existing();
     truncateSync(path, statSync(path).size - 1);
     expect((await rejection(DataFileWriter.append(path))).message).toBe(
-      `cannot append to ${path}: its last block is torn; run \`avroclass repair\` on it first`,
+      `cannot append to ${path}: its last block is incomplete; run \`avroclass repair\` on it first`,
     );
   });
 });

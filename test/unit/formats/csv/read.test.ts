@@ -44,8 +44,8 @@ describe('CSV as people save it', () => {
       'id,name',
       'line 1: the column "name" matches no field; name it full_name, or add --ignore-unknown to drop it',
     ],
-    ['id,ID', 'line 1: columns 1 and 2 are both the field id'],
-    ['full_name', 'line 1: no column is the field id, which has no default'],
+    ['id,ID', 'line 1: columns 1 and 2 both match the field id'],
+    ['full_name', 'line 1: there is no column for the field id, which has no default'],
     ['id,full_name\r\n1,"a\r\nb"\r\n2', 'line 4: the row has 1 cell for 2 columns'],
     [
       'id,full_name\n1,a,',

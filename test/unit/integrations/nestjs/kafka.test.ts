@@ -114,7 +114,7 @@ describe('the serializer', () => {
       'settings',
       'expected an instance of Setting for the topic "settings", got an instance of Other',
     ],
-    [{ key: 'a' }, 'settings', 'or null there for a tombstone'],
+    [{ key: 'a' }, 'settings', '(or null, for a tombstone)'],
     [{ value: new Setting(), header: {} }, 'settings', '{ key, value, headers }'],
     [{ value: new Setting(), headers: new Map() }, 'settings', 'a plain object for headers'],
     [{ key: new Other(), value: null }, 'settings', "not in the serializer's keys"],

@@ -457,7 +457,7 @@ describe('misuse', () => {
 
   it('names both uses of a duplicate name', () => {
     expect(failure(() => Avro.schemaOf(holder(Union(Card, OtherCard)))).message).toBe(
-      'OtherCard: two different types are named "Card", this and Card; give one another name or namespace',
+      'OtherCard: two different types are named "Card", this and Card; give one of them another name or namespace',
     );
     @Record()
     class Twice {
@@ -465,7 +465,7 @@ describe('misuse', () => {
       @Field('int', { name: 'a' }) b = 0;
     }
     expect(failure(() => Avro.schemaOf(Twice)).message).toBe(
-      'Twice.b: two fields are named "a"; give one another name',
+      'Twice.b: two fields are named "a"; give one of them another name',
     );
   });
 
@@ -504,7 +504,7 @@ describe('misuse', () => {
     );
     const writer = { type: 'record', name: 'Later', fields: [{ name: 'flag', type: 'boolean' }] };
     expect(failure(() => Avro.codec(Later, { writer })).reason).toContain(
-      'give it { default: … }, which an initialiser is not',
+      'give it { default: … } (an initialiser does not count)',
     );
   });
 
@@ -521,7 +521,7 @@ describe('misuse', () => {
     }
     expect(failure(() => Avro.encode(new Money(1)))).toMatchObject({
       code: 'INVALID_CLASS',
-      reason: expect.stringContaining('what its constructor is given would be lost'),
+      reason: expect.stringContaining("its constructor's arguments would be lost"),
     });
     @Record({ create: () => new Ping(0) })
     class Ping {
@@ -592,7 +592,7 @@ describe('misuse', () => {
     class Base {}
     Avro.schemaOf(Base);
     expect(failure(() => Union(() => [Base, Card])(Base)).message).toBe(
-      'Base: a schema has used it already; declare its union before any is derived',
+      'Base: a schema has used it already; declare its union before its first use',
     );
   });
 

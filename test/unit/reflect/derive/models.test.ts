@@ -142,7 +142,7 @@ describe.each(BACK_ENDS)('with %s', (_, options) => {
         @Embedded(() => Loop) again!: Loop;
       }
       expect(failure(() => Avro.schemaOf(Clash)).message).toBe(
-        'Clash.b.x: two fields are named "x"; give one another name',
+        'Clash.b.x: two fields are named "x"; give one of them another name',
       );
       expect(failure(() => Avro.schemaOf(Loop)).message).toBe(
         'Loop.again: Loop would be embedded in itself; use @Field',
