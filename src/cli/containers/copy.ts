@@ -61,8 +61,9 @@ export function noteDroppedFields(
     const plan = resolve(reader.schema, bind({ schema, shape: {} }, settings), settings);
     for (const name of skippedFields(plan)) dropped.add(name);
   }
-  if (dropped.size > 0)
+  if (dropped.size > 0) {
     note(io, `left out the fields that --schema lacks: ${[...dropped].join(', ')}`);
+  }
 }
 
 function* skippedFields(root: Plan): Generator<string> {

@@ -25,8 +25,9 @@ export function compileWithTsc(
   }
   const files = new Map<string, CompiledFile>();
   for (const [path, { code, imports }] of emitted) {
-    if (code === undefined)
+    if (code === undefined) {
       throw new AvroError('INVALID_MODULE', `compiling ${path} gives no JavaScript`);
+    }
     const isCommonJs = isCommonJsCode(path, code);
     const exports = isCommonJs ? [...new Set(exportsOf(path, emitted, new Set()))] : [];
     files.set(path, { code, isCommonJs, exports, imports });

@@ -57,8 +57,9 @@ export function matchHeader(
     }
   });
   const missing = absent.find((column) => !mayBeAbsent(column as FieldSchema));
-  if (missing)
+  if (missing) {
     throw invalid(`there is no column for the field ${missing.name}, which has no default`);
+  }
   return columns;
 }
 

@@ -68,8 +68,9 @@ export class PositionTracker {
     this.identity = key ?? content;
     this.columns = [cursor, ...this.identity].map(({ name }) => name);
     this.listsTies = TIED_BY_TEXT.includes(cursor.type.kind) && key?.length !== 0;
-    if (!key && !this.listsTies)
+    if (!key && !this.listsTies) {
       throw needsKey(`several rows may have the same value of ${show(cursor.name)}`);
+    }
     if (start === undefined) return;
     this.check(start);
     this.value = start.value;

@@ -80,11 +80,13 @@ function collect(stream: IncomingMessage, maxSize: number): Promise<Uint8Array> 
     };
     stream.on('data', keep).resume();
     finished(stream, (cause) => {
-      if (cause)
+      if (cause) {
         reject(
           new BadRequestException('the request ended before its Avro body was complete', { cause }),
         );
-      else resolve(Buffer.concat(chunks));
+      } else {
+        resolve(Buffer.concat(chunks));
+      }
     });
   });
 }
