@@ -1,10 +1,15 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import {
+  Help,
+  InvalidArgumentError,
+  Option,
+  type Command,
+  type HelpConfiguration,
+} from 'commander';
 import { isDelimiter } from '../formats/csv/options.js';
 import { DEFAULT_LIMITS, resolveLimits, type Limits } from '../support/limits.js';
 import { kebabCase } from './failure.js';
-import { addFlagsUnder, LIMITS } from './help.js';
 
-// Flags that many commands share, and the parsers of their values.
+// Flags that many commands share, the parsers of their values, and their place in the help.
 
 /** `--max-depth` and its kin. */
 export type LimitFlags = { [Name in keyof Limits as `max${Capitalize<Name>}`]?: number };
@@ -25,6 +30,17 @@ const OTHER_NAMES = new Map([
   ['zstd', 'zstandard'],
   ['jsonl', 'json'],
   ['ndjson', 'json'],
+]);
+
+export const CSV_OUTPUT = 'CSV output:';
+export const LESS_COMMON = 'Less common options:';
+const LIMITS = 'Limits:';
+
+/** Where each title stands. Any other is a topic, and topics keep the order of their definition. */
+const TITLE_RANKS = new Map([
+  ['Options:', -1],
+  [LESS_COMMON, 1],
+  [LIMITS, 2],
 ]);
 
 /** By default, all but the limit on text, which few commands read. */
@@ -99,8 +115,6 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-export const CSV_OUTPUT = 'CSV output:';
-
 export function addCsvOutputFlags(command: Command): void {
   addFlagsUnder(command, CSV_OUTPUT, [
     new Option(
@@ -112,4 +126,34 @@ export function addCsvOutputFlags(command: Command): void {
       'do not put an apostrophe before text that a spreadsheet would run as a formula',
     ),
   ]);
+}
+
+const rankOf = (title: string): number => TITLE_RANKS.get(title) ?? 0;
+const usualHelp = new Help();
+
+/** Lists common flags first, then flags by topic, rare flags and limits. */
+export const HELP_LAYOUT: HelpConfiguration = {
+  groupItems(all, visible, titleOf) {
+    const groups = [...usualHelp.groupItems(all, visible, titleOf)];
+    return new Map(groups.sort(([one], [other]) => rankOf(one) - rankOf(other)));
+  },
+  // A default that a description states shares its brackets with the choices that the parser adds.
+  optionDescription: (option) => usualHelp.optionDescription(option).replace(') (', '; '),
+};
+
+/** Adds a command. Its summary is a phrase in the list of commands, and a sentence in its own help. */
+export function addSubcommand(parent: Command, name: string, summary: string): Command {
+  const sentence = `${summary[0].toUpperCase()}${summary.slice(1)}.`;
+  return parent.command(name).summary(summary).description(sentence);
+}
+
+/** Adds flags that the help lists under this title, apart from the common ones. */
+export function addFlagsUnder(command: Command, title: string, options: readonly Option[]): void {
+  for (const option of options) command.addOption(option.helpGroup(title));
+}
+
+/** Ends the help with command lines, each given without the program's name. */
+export function addExamples(command: Command, examples: readonly string[]): void {
+  const lines = examples.map((example) => `  avroclass ${example}`);
+  command.addHelpText('after', `\nExamples:\n${lines.join('\n')}`);
 }

@@ -2,8 +2,7 @@ import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { invalidArgument } from '../support/errors.js';
 import { EXIT_CODES, reportFailure } from './failure.js';
-import { addOutputAliases } from './flags.js';
-import { addExamples, addSubcommand, HELP_LAYOUT } from './help.js';
+import { addExamples, addOutputAliases, addSubcommand, HELP_LAYOUT } from './flags.js';
 import { print, type Io } from './io.js';
 
 /** A file in `commands/`. It adds the command's arguments, flags, examples and action. */

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { plural } from '../support/errors.js';
-import { addFlagsUnder, LESS_COMMON } from './help.js';
+import { addFlagsUnder, LESS_COMMON } from './flags.js';
 import { CLEAR_LINE, type Io } from './io.js';
 
 export interface ProgressFlags {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { anonymizeSchema } from '../../tools/anonymize.js';
-import { addExamples } from '../help.js';
+import { addExamples } from '../flags.js';
 import type { Io } from '../io.js';
 import { addSchemaArgument, givenSchema, type SchemaFlags } from '../schemas/load.js';
 import { addCompactFlag, printSchemaJson, type CompactFlags } from '../schemas/print.js';

@@ -22,9 +22,17 @@ import {
   withContainer,
   type ReadFlags,
 } from '../containers/read.js';
-import { addCsvOutputFlags, addLimitFlags, parseCount, parseList, withChoices } from '../flags.js';
+import {
+  addCsvOutputFlags,
+  addExamples,
+  addFlagsUnder,
+  addLimitFlags,
+  LESS_COMMON,
+  parseCount,
+  parseList,
+  withChoices,
+} from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
-import { addExamples, addFlagsUnder, LESS_COMMON } from '../help.js';
 import { nameOf } from '../input.js';
 import { note, type Io } from '../io.js';
 import { protectInput } from '../overwrite-guard.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { COMPRESSIONS, type FileCodec } from '../../file/compression/index.js';
 import { AvroError } from '../../support/errors.js';
-import { addExamples } from '../help.js';
+import { addExamples } from '../flags.js';
 import { printLines, type Io } from '../io.js';
 
 export function define(command: Command, io: Io): void {

@@ -6,7 +6,7 @@ import {
   type CompatibilityLevel,
 } from '../../schema/compatibility.js';
 import { AvroError, plural } from '../../support/errors.js';
-import { addExamples } from '../help.js';
+import { addExamples } from '../flags.js';
 import { printReport, type Io } from '../io.js';
 import {
   addSchemaFlags,

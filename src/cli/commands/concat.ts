@@ -13,9 +13,8 @@ import {
   type WriteFlags,
 } from '../containers/write.js';
 import { inPlace } from '../failure.js';
-import { addLimitFlags } from '../flags.js';
+import { addExamples, addLimitFlags } from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
-import { addExamples } from '../help.js';
 import { nameOf } from '../input.js';
 import { note, type Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';

@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
 import { withContainer, withRepairAdvice } from '../containers/read.js';
-import { addLimitFlags, type LimitFlags } from '../flags.js';
+import { addExamples, addLimitFlags, type LimitFlags } from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
-import { addExamples } from '../help.js';
 import { nameOf } from '../input.js';
 import { printLines, type Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';

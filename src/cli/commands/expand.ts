@@ -1,7 +1,6 @@
 import { Option, type Command } from 'commander';
 import { expandSchema } from '../../tools/expand.js';
-import { limitsOf } from '../flags.js';
-import { addExamples } from '../help.js';
+import { addExamples, limitsOf } from '../flags.js';
 import type { Io } from '../io.js';
 import { addSchemaArgument, givenSchema, type SchemaFlags } from '../schemas/load.js';
 import { addCompactFlag, printSchemaJson, type CompactFlags } from '../schemas/print.js';

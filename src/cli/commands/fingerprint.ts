@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { toHex } from '../../binary/bytes.js';
 import type { FingerprintAlgorithm } from '../../schema/model.js';
-import { addExamples } from '../help.js';
+import { addExamples } from '../flags.js';
 import { printLines, type Io } from '../io.js';
 import { addSchemaArgument, givenSchema, type SchemaFlags } from '../schemas/load.js';
 

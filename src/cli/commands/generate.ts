@@ -8,8 +8,14 @@ import {
 } from '../../codegen/generate.js';
 import type { Schema } from '../../schema/model.js';
 import { invalidArgument } from '../../support/errors.js';
-import { addLimitFlags, collect, parseCount } from '../flags.js';
-import { addExamples, addFlagsUnder, LESS_COMMON } from '../help.js';
+import {
+  addExamples,
+  addFlagsUnder,
+  addLimitFlags,
+  collect,
+  LESS_COMMON,
+  parseCount,
+} from '../flags.js';
 import { note, print, type Io } from '../io.js';
 import {
   addOutputFlags,

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { addLimitFlags } from '../flags.js';
+import { addExamples, addLimitFlags } from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
-import { addExamples } from '../help.js';
 import { withInput } from '../input.js';
 import type { Io } from '../io.js';
 import { addProgressFlag } from '../progress.js';

@@ -3,8 +3,7 @@ import { decodeLatin1, decodeUtf8 } from '../../binary/text.js';
 import { indentJson } from '../../json/print.js';
 import { invalidArgument, listOf, show } from '../../support/errors.js';
 import { withContainer } from '../containers/read.js';
-import { addLimitFlags, type LimitFlags } from '../flags.js';
-import { addExamples } from '../help.js';
+import { addExamples, addLimitFlags, type LimitFlags } from '../flags.js';
 import { checkBinaryOutput, print, printLines, type Io } from '../io.js';
 
 type Metadata = ReadonlyMap<string, Uint8Array>;

@@ -7,8 +7,15 @@ import { invalidArgument } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
 import { RandomDatums } from '../../tools/random/datums.js';
 import { addWriteFlags, writeContainer, type WriteFlags } from '../containers/write.js';
-import { addLimitFlags, limitsOf, parseCount, withChoices } from '../flags.js';
-import { addExamples, addFlagsUnder, LESS_COMMON } from '../help.js';
+import {
+  addExamples,
+  addFlagsUnder,
+  addLimitFlags,
+  LESS_COMMON,
+  limitsOf,
+  parseCount,
+  withChoices,
+} from '../flags.js';
 import { print, type Io } from '../io.js';
 import { addSchemaFlags, givenSchema, SCHEMA_HELP, type SchemaFlags } from '../schemas/load.js';
 

@@ -7,7 +7,7 @@ import { createUnion } from '../../schema/create.js';
 import { isNamed, type Schema } from '../../schema/model.js';
 import { AvroError } from '../../support/errors.js';
 import { inPlace } from '../failure.js';
-import { addExamples } from '../help.js';
+import { addExamples } from '../flags.js';
 import { note, type Io } from '../io.js';
 import { addModuleFlags, chooseReflector, type ModuleFlags } from '../modules/choose-reflector.js';
 import { loadExports, type Exported } from '../modules/load-exports.js';

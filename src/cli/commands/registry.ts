@@ -5,8 +5,17 @@ import type { RegistryAuth } from '../../registry/confluent/options.js';
 import { SchemaRegistry } from '../../registry/confluent/schema-registry.js';
 import { checkCompatibility } from '../../schema/compatibility.js';
 import { AvroError, invalidArgument, plural, show } from '../../support/errors.js';
-import { addLimitFlags, collect, limitsOf, parseCount, type LimitFlags } from '../flags.js';
-import { addExamples, addFlagsUnder, addSubcommand, LESS_COMMON } from '../help.js';
+import {
+  addExamples,
+  addFlagsUnder,
+  addLimitFlags,
+  addSubcommand,
+  collect,
+  LESS_COMMON,
+  limitsOf,
+  parseCount,
+  type LimitFlags,
+} from '../flags.js';
 import { note, printReport, type Io } from '../io.js';
 import {
   addCandidateFlags,

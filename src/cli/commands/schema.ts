@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addExamples } from '../help.js';
+import { addExamples } from '../flags.js';
 import type { Io } from '../io.js';
 import { addSchemaArgument, givenSchema, type SchemaFlags } from '../schemas/load.js';
 import { addCompactFlag, printSchemaJson, type CompactFlags } from '../schemas/print.js';

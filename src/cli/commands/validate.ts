@@ -8,9 +8,8 @@ import type { Schema } from '../../schema/model.js';
 import { AvroError, invalidArgument, plural, withPlace } from '../../support/errors.js';
 import { invalidTextOf, openContainer, readBatches } from '../containers/read.js';
 import { describeFailure, inPlace } from '../failure.js';
-import { addLimitFlags, LIMIT_NAMES } from '../flags.js';
+import { addExamples, addLimitFlags, LIMIT_NAMES } from '../flags.js';
 import { dataFiles } from '../folders.js';
-import { addExamples } from '../help.js';
 import { isContainer, nameOf, withInput, type Input } from '../input.js';
 import { CLEAR_LINE, printReport, type Io } from '../io.js';
 import {

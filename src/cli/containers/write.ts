@@ -5,8 +5,14 @@ import { completing, openWriter } from '../../file/write/write-records.js';
 import type { DataFileWriter } from '../../file/write/writer.js';
 import type { Schema } from '../../schema/model.js';
 import { invalidArgument } from '../../support/errors.js';
-import { limitsOf, parseInteger, parseSize, withChoices } from '../flags.js';
-import { addFlagsUnder, LESS_COMMON } from '../help.js';
+import {
+  addFlagsUnder,
+  LESS_COMMON,
+  limitsOf,
+  parseInteger,
+  parseSize,
+  withChoices,
+} from '../flags.js';
 import { checkBinaryOutput, note, print, type Io } from '../io.js';
 import { checkOutput } from '../overwrite-guard.js';
 import { invalidTextOf, type ReadFlags } from './read.js';

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { DEFAULT_REFLECTOR, type Reflector } from '../../reflect/reflector.js';
 import { invalidArgument, listOf, show } from '../../support/errors.js';
-import { addFlagsUnder, LESS_COMMON } from '../help.js';
+import { addFlagsUnder, LESS_COMMON } from '../flags.js';
 import type { Exported } from './load-exports.js';
 
 export interface ModuleFlags {

@@ -11,8 +11,15 @@ import { AvroError, invalidArgument, reworded, succeeds, withHint } from '../../
 import { rawSchema } from '../../tools/raw-schema.js';
 import { addInvalidTextFlag, invalidTextOf, type ReadFlags } from '../containers/read.js';
 import { withFlagAdvice } from '../failure.js';
-import { collect, limitsOf, parseCount, parseDelimiter, withChoices } from '../flags.js';
-import { addFlagsUnder, LESS_COMMON } from '../help.js';
+import {
+  addFlagsUnder,
+  collect,
+  LESS_COMMON,
+  limitsOf,
+  parseCount,
+  parseDelimiter,
+  withChoices,
+} from '../flags.js';
 import { isContainer, type Input } from '../input.js';
 import { note, type Io } from '../io.js';
 

@@ -7,7 +7,7 @@ import type { Schema } from '../../schema/model.js';
 import { branchName } from '../../schema/names.js';
 import { AvroError, invalidArgument, listOf, show } from '../../support/errors.js';
 import { inPlace } from '../failure.js';
-import { addFlagsUnder, LESS_COMMON } from '../help.js';
+import { addFlagsUnder, LESS_COMMON } from '../flags.js';
 import type { Io } from '../io.js';
 import { addModuleFlags, chooseReflector, type ModuleFlags } from '../modules/choose-reflector.js';
 import type { Exported } from '../modules/load-exports.js';

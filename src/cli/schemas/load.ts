@@ -11,8 +11,14 @@ import { createUnion } from '../../schema/create.js';
 import { withoutNull, type FieldSchema, type Schema } from '../../schema/model.js';
 import { isPrimitiveName, looseName } from '../../schema/names.js';
 import { AvroError, invalidArgument } from '../../support/errors.js';
-import { addLimitFlags, collect, limitsOf, type LimitFlags } from '../flags.js';
-import { addFlagsUnder, LESS_COMMON } from '../help.js';
+import {
+  addFlagsUnder,
+  addLimitFlags,
+  collect,
+  LESS_COMMON,
+  limitsOf,
+  type LimitFlags,
+} from '../flags.js';
 import { withInput, type Input } from '../input.js';
 import { note, type Io } from '../io.js';
 import { protectInput } from '../overwrite-guard.js';

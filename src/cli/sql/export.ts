@@ -9,13 +9,15 @@ import { getOwn } from '../../support/objects.js';
 import { addWriteFlags, type WriteFlags } from '../containers/write.js';
 import {
   addCsvOutputFlags,
+  addExamples,
+  addFlagsUnder,
   collect,
   CSV_OUTPUT,
+  LESS_COMMON,
   parseCount,
   parseList,
   parseSize,
 } from '../flags.js';
-import { addExamples, addFlagsUnder, LESS_COMMON } from '../help.js';
 import { checkBinaryOutput, note, print, type Io } from '../io.js';
 import { checkOutput, protectInput } from '../overwrite-guard.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';

@@ -7,9 +7,8 @@ import {
   invalidTextOf,
   type ReadFlags,
 } from '../containers/read.js';
-import { addLimitFlags, limitsOf, parseList } from '../flags.js';
+import { addExamples, addLimitFlags, limitsOf, parseList } from '../flags.js';
 import { dataFiles, FILES_HELP } from '../folders.js';
-import { addExamples } from '../help.js';
 import { note, type Io } from '../io.js';
 import { addProgressFlag, withProgress, type ProgressFlags } from '../progress.js';
 import { addDbSchemaFlag, addUrlFlag, advising, interruptibly, parsePair } from './source-flags.js';

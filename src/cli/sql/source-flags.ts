@@ -5,8 +5,7 @@ import type { Source } from '../../sql/source.js';
 import { AvroError, invalidArgument } from '../../support/errors.js';
 import { getOwn, setOwn } from '../../support/objects.js';
 import { kebabCase } from '../failure.js';
-import { collect, parseList } from '../flags.js';
-import { addFlagsUnder, LESS_COMMON } from '../help.js';
+import { addFlagsUnder, collect, LESS_COMMON, parseList } from '../flags.js';
 import type { Io } from '../io.js';
 
 /** The flags that say which columns of which tables are meant. */
