@@ -1,20 +1,26 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import {
+  Help,
+  InvalidArgumentError,
+  Option,
+  type Command,
+  type HelpConfiguration,
+} from 'commander';
 import { isDelimiter } from '../formats/csv/options.js';
 import { DEFAULT_LIMITS, resolveLimits, type Limits } from '../support/limits.js';
 import { kebabCase } from './failure.js';
 
-// Flags that many commands share, and the parsers of their values.
+// Flags that many commands share, the parsers of their values, and their place in the help.
 
 /** `--max-depth` and its kin. */
 export type LimitFlags = { [Name in keyof Limits as `max${Capitalize<Name>}`]?: number };
 
 const LIMIT_HELP: Record<keyof Limits, string> = {
-  depth: 'nesting of a value',
-  emptyItems: 'items that take no bytes, in a block',
-  blockSize: 'bytes of a block, compressed or not',
-  recordSize: 'length of a record of CSV or JSON',
-  schemaSize: "length of a schema's text",
-  schemaDepth: 'nesting of a schema',
+  depth: 'how deeply a value may be nested',
+  emptyItems: 'how many items that take no bytes, such as nulls, a block may hold',
+  blockSize: 'the largest block allowed, compressed or not',
+  recordSize: 'the longest CSV or JSON record allowed',
+  schemaSize: 'the longest schema text allowed',
+  schemaDepth: "how deeply a schema's types may be nested",
 };
 export const LIMIT_NAMES = Object.keys(LIMIT_HELP) as (keyof Limits)[];
 const SIZE_UNITS = ['', 'k', 'm', 'g'];
@@ -24,6 +30,17 @@ const OTHER_NAMES = new Map([
   ['zstd', 'zstandard'],
   ['jsonl', 'json'],
   ['ndjson', 'json'],
+]);
+
+export const CSV_OUTPUT = 'CSV output:';
+export const LESS_COMMON = 'Less common options:';
+const LIMITS = 'Limits:';
+
+/** Where each title stands. Any other is a topic, and topics keep the order of their definition. */
+const TITLE_RANKS = new Map([
+  ['Options:', -1],
+  [LESS_COMMON, 1],
+  [LIMITS, 2],
 ]);
 
 /** By default, all but the limit on text, which few commands read. */
@@ -36,7 +53,7 @@ export function addLimitFlags(
     const usual = isSize ? `${DEFAULT_LIMITS[name] / 2 ** 20}M` : DEFAULT_LIMITS[name];
     const flag = `--max-${kebabCase(name)} <${isSize ? 'size' : 'n'}>`;
     const option = new Option(flag, `${LIMIT_HELP[name]} (default: ${usual})`);
-    command.addOption(option.argParser(isSize ? parseSize : parseCount).helpGroup('Limits:'));
+    command.addOption(option.argParser(isSize ? parseSize : parseCount).helpGroup(LIMITS));
   }
 }
 
@@ -64,12 +81,6 @@ export function addOutputAliases(command: Command): void {
   command.on(`option:${alias}`, (path: string) =>
     command.setOptionValueWithSource(own.attributeName(), path, 'cli'),
   );
-}
-
-/** Ends the help with command lines, each given without the program's name. */
-export function addExamples(command: Command, examples: readonly string[]): void {
-  const lines = examples.map((example) => `  avroclass ${example}`);
-  command.addHelpText('after', `\nExamples:\n${lines.join('\n')}`);
 }
 
 export function parseCount(text: string): number {
@@ -105,7 +116,44 @@ export function collect(value: string, earlier: string[] = []): string[] {
 }
 
 export function addCsvOutputFlags(command: Command): void {
-  command
-    .option('--delimiter <char>', 'of CSV cells, or "tab" (default: a comma)', parseDelimiter)
-    .option('--no-formula-guard', 'leave CSV text as it is, even where a spreadsheet would run it');
+  addFlagsUnder(command, CSV_OUTPUT, [
+    new Option(
+      '--delimiter <char>',
+      'the character between cells, or "tab" (default: a comma)',
+    ).argParser(parseDelimiter),
+    new Option(
+      '--no-formula-guard',
+      'do not put an apostrophe before text that a spreadsheet would run as a formula',
+    ),
+  ]);
+}
+
+const rankOf = (title: string): number => TITLE_RANKS.get(title) ?? 0;
+const usualHelp = new Help();
+
+/** Lists common flags first, then flags by topic, rare flags and limits. */
+export const HELP_LAYOUT: HelpConfiguration = {
+  groupItems(all, visible, titleOf) {
+    const groups = [...usualHelp.groupItems(all, visible, titleOf)];
+    return new Map(groups.sort(([one], [other]) => rankOf(one) - rankOf(other)));
+  },
+  // A default that a description states shares its brackets with the choices that the parser adds.
+  optionDescription: (option) => usualHelp.optionDescription(option).replace(') (', '; '),
+};
+
+/** Adds a command. Its summary is a phrase in the list of commands, and a sentence in its own help. */
+export function addSubcommand(parent: Command, name: string, summary: string): Command {
+  const sentence = `${summary[0].toUpperCase()}${summary.slice(1)}.`;
+  return parent.command(name).summary(summary).description(sentence);
+}
+
+/** Adds flags that the help lists under this title, apart from the common ones. */
+export function addFlagsUnder(command: Command, title: string, options: readonly Option[]): void {
+  for (const option of options) command.addOption(option.helpGroup(title));
+}
+
+/** Ends the help with command lines, each given without the program's name. */
+export function addExamples(command: Command, examples: readonly string[]): void {
+  const lines = examples.map((example) => `  avroclass ${example}`);
+  command.addHelpText('after', `\nExamples:\n${lines.join('\n')}`);
 }

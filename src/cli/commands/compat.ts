@@ -26,7 +26,11 @@ export function define(command: Command, io: Io): void {
   command
     .argument('<new>', `the schema to release: ${SCHEMA_HELP}`)
     .argument('<old...>', 'the earlier schemas, from the oldest to the latest')
-    .option('-l, --level <level>', COMPATIBILITY_LEVELS.join(', '), 'BACKWARD')
+    .option(
+      '-l, --level <level>',
+      `the compatibility level to check: ${COMPATIBILITY_LEVELS.join(', ')}`,
+      'BACKWARD',
+    )
     .addOption(
       new Option('-f, --format <format>', 'how to print the verdict')
         .choices(['text', 'json'])

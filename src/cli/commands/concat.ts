@@ -30,10 +30,10 @@ interface Part {
 }
 
 export function define(command: Command, io: Io): void {
-  addWriteFlags(command, "the first file's");
+  addWriteFlags(command, { usualCodec: "the first file's codec" });
   command
-    .argument('<file...>', `container files, ${FILES_HELP}`)
-    .option('-s, --schema <schema>', `resolve every file into this: ${SCHEMA_HELP}`)
+    .argument('<file...>', `Avro container files, ${FILES_HELP}`)
+    .option('-s, --schema <schema>', `convert every file's records to this schema: ${SCHEMA_HELP}`)
     .action((files: string[], flags: ConcatFlags) => concat(files, flags, io));
   addInvalidTextFlag(command);
   addSchemaFlags(command);
@@ -94,7 +94,7 @@ function commonSchema([first, ...others]: Part[], io: Io): Schema {
   const { schema } = first.reader;
   const misfit = others.find(({ reader }) => !sameEncoding(reader.schema, schema));
   if (misfit) {
-    const reason = `${misfit.name} has another schema than ${first.name} (${firstDifference(misfit.reader.schema, schema)}); give --schema one that can read both`;
+    const reason = `${misfit.name} has another schema than ${first.name} (${firstDifference(misfit.reader.schema, schema)}); use --schema to give a schema that can read both`;
     throw new AvroError('INCOMPATIBLE_SCHEMA', reason);
   }
   const variant = others.find(({ reader }) => String(reader.schema) !== String(schema));

@@ -10,7 +10,7 @@ type CountFlags = LimitFlags & ProgressFlags;
 
 export function define(command: Command, io: Io): void {
   command
-    .argument('<file...>', `container files, ${FILES_HELP}`)
+    .argument('<file...>', `Avro container files, ${FILES_HELP}`)
     .action(async (args: string[], flags: CountFlags) => {
       const files = await dataFiles(args, io);
       // A folder is one table, so it gets one number.

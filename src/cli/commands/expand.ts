@@ -10,7 +10,10 @@ interface Flags extends SchemaFlags, CompactFlags {
 }
 
 export function define(command: Command, io: Io): void {
-  const recursion = new Option('--recursion <rule>', 'for a record that is used inside itself');
+  const recursion = new Option(
+    '--recursion <rule>',
+    'what to do when a record refers to itself: keep the reference, or fail',
+  );
   command.addOption(recursion.choices(['keep', 'error']).default('keep'));
   addCompactFlag(command);
   addSchemaArgument(command);

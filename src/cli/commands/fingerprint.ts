@@ -12,7 +12,7 @@ interface FingerprintFlags extends SchemaFlags {
 export function define(command: Command, io: Io): void {
   command.option(
     '-a, --algorithm <name>',
-    'CRC-64-AVRO (little-endian, as in a single-object message), MD5 or SHA-256',
+    'the algorithm to use: CRC-64-AVRO (little-endian, as in a single-object message), MD5 or SHA-256',
     'CRC-64-AVRO',
   );
   addSchemaArgument(command);

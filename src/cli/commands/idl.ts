@@ -11,7 +11,7 @@ import { addInput, addSchemaFlags, createLoader, type SchemaFlags } from '../sch
 import { addCompactFlag, type CompactFlags } from '../schemas/print.js';
 
 export function define(command: Command, io: Io): void {
-  command.argument('<file>', 'an .avdl file, or -');
+  command.argument('<file>', 'an .avdl file, or - for standard input');
   addCompactFlag(command);
   addSchemaFlags(command);
   addLimitFlags(command, ['schemaSize', 'schemaDepth']);

@@ -10,8 +10,8 @@ type Metadata = ReadonlyMap<string, Uint8Array>;
 
 export function define(command: Command, io: Io): void {
   command
-    .argument('<file>', 'a container file, or - for standard input')
-    .option('-k, --key <key>', 'print only the value of this entry, as it is stored')
+    .argument('<file>', 'an Avro container file, or - for standard input')
+    .option('-k, --key <key>', 'print only the value of this metadata key, as it is stored')
     .action((file: string, flags: LimitFlags & { key?: string }) =>
       withContainer(file, flags, io, ({ metadata }) =>
         flags.key === undefined ? printAll(metadata, io) : printValue(metadata, flags.key, io),

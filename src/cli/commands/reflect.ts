@@ -17,8 +17,11 @@ import { fileName, fileText, isSameJson } from '../schemas/print.js';
 type ReflectFlags = OutputFlags & ModuleFlags;
 
 export function define(command: Command, io: Io): void {
-  command.argument('<module...>', 'a TypeScript or JavaScript file, which is run');
-  addOutputFlags(command, 'the folder for the .avsc files');
+  command.argument(
+    '<module...>',
+    'TypeScript or JavaScript files that export decorated classes (the files are run)',
+  );
+  addOutputFlags(command, 'the folder to write the .avsc files in');
   addModuleFlags(command);
   command.action(async (modules: string[], flags: ReflectFlags) => {
     try {
@@ -52,7 +55,7 @@ async function schemaFiles(
     const text = fileText(schema);
     const other = owners.get(file.toLowerCase());
     if (other && other.text !== text) {
-      const reason = `${other.name} and ${name} would both be written to ${file}; give one another name or namespace`;
+      const reason = `${other.name} and ${name} would both be written to ${file}; give one of them another name or namespace`;
       throw new AvroError('INVALID_CLASS', reason);
     }
     owners.set(file.toLowerCase(), { name, text });

@@ -21,8 +21,11 @@ interface RepairFlags extends WriteFlags, ProgressFlags {
 export function define(command: Command, io: Io): void {
   addOutputFlag(command);
   command
-    .argument('<file>', 'a container file whose header is intact, or - for standard input')
-    .option('--keep-invalid-text', 'do not count strings that are not UTF-8 as damage')
+    .argument('<file>', 'an Avro container file whose header is intact, or - for standard input')
+    .option(
+      '--keep-invalid-text',
+      'keep blocks whose strings are not valid UTF-8, instead of skipping them as damaged',
+    )
     .action((file: string, flags: RepairFlags) =>
       inPlace(nameOf(file), async () => {
         const readFlags = { ...flags, replaceInvalidText: flags.keepInvalidText };

@@ -13,10 +13,10 @@ interface RewriteFlags extends WriteFlags, SchemaFlags, ProgressFlags {
 }
 
 export function define(command: Command, io: Io): void {
-  addWriteFlags(command, "the file's own");
+  addWriteFlags(command, { usualCodec: "the file's own codec" });
   command
-    .argument('<file>', 'a container file, or - for standard input')
-    .option('-s, --schema <schema>', `resolve records into this: ${SCHEMA_HELP}`)
+    .argument('<file>', 'an Avro container file, or - for standard input')
+    .option('-s, --schema <schema>', `convert the records to this schema: ${SCHEMA_HELP}`)
     .action((file: string, flags: RewriteFlags) => rewrite(file, flags, io));
   addInvalidTextFlag(command);
   addSchemaFlags(command);

@@ -42,9 +42,9 @@ export function define(command: Command, io: Io): void {
   command
     .argument(
       '<file...>',
-      'container files, schemas or folders; with --schema, JSON, CSV or datums too',
+      'Avro files, schemas or folders; with --schema, also files of JSON, CSV or binary records',
     )
-    .option('-s, --schema <schema>', `check the records against this: ${SCHEMA_HELP}`)
+    .option('-s, --schema <schema>', `check the records against this schema: ${SCHEMA_HELP}`)
     .action((files: string[], flags: ValidateFlags) => validate(files, flags, io));
   addRecordFlags(command);
   addSchemaFlags(command);

@@ -24,10 +24,13 @@ interface Flags extends WriteFlags, InferFlags, SchemaFlags {
 }
 
 export function define(command: Command, io: Io): void {
-  const append = new Option('--append', 'add to the output file, in its own codec');
+  const append = new Option('--append', 'add the records to the output file, keeping its codec');
   command
-    .argument('<input...>', `files of records, ${FILES_HELP}`)
-    .option('-s, --schema <schema>', `${SCHEMA_HELP}; without it, inferred`);
+    .argument('<input...>', `files of JSON, CSV or binary records, ${FILES_HELP}`)
+    .option(
+      '-s, --schema <schema>',
+      `the schema of the records: ${SCHEMA_HELP} (default: inferred from the input)`,
+    );
   addWriteFlags(command);
   command.addOption(append.conflicts(['codec', 'meta']));
   addRecordFlags(command);
