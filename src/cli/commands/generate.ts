@@ -102,15 +102,17 @@ async function generate(inputs: string[], flags: GenerateFlags, io: Io): Promise
     writers,
     limits,
   });
-  if (enums === undefined && source.includes('\nexport enum ')) {
+  await (out === '-' ? print(io, source) : saveModule(source, flags, io));
+  if (!check && enums === undefined && source.includes('\nexport enum ')) {
     note(
       io,
       'the module has TypeScript enums; if your project sets erasableSyntaxOnly, add --enums union',
     );
   }
-  if (out === '-') return print(io, source);
+}
 
-  const path = join(out, MODULE);
+async function saveModule(source: string, flags: GenerateFlags, io: Io): Promise<void> {
+  const path = join(flags.out, MODULE);
   const existing = await currentText(path);
   if (existing && !existing.includes(HEADER)) {
     throw invalidArgument(

@@ -407,7 +407,7 @@ it.each([
   [{ longs: 'string' }, 'longs must be "number" or "bigint", got "string"'],
   [
     { limits: { depht: 1 } },
-    'unknown limit "depht"; use depth, emptyItems, blockSize, schemaSize or schemaDepth',
+    'unknown limit "depht"; use depth, emptyItems, blockSize, recordSize, schemaSize or schemaDepth',
   ],
   [ORDER, "expected options, got an object; a writer's schema goes in { writer }"],
 ])('refuses the options %j', (options, message) => {

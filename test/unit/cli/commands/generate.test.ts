@@ -14,9 +14,19 @@ it('writes one module for a folder of schemas that refer to each other', async (
   file('schemas/b.avsc', JSON.stringify(ROLE));
   expect(await avroclass(['generate', file('schemas'), '--out', file('a/b')])).toMatchObject({
     code: 0,
-    stderr: 'avroclass: wrote a/b/index.ts\n',
+    stderr: expect.stringMatching(/^avroclass: wrote a\/b\/index.ts\n/),
   });
   expect(readFileSync(file('a/b/index.ts'), 'utf8')).toBe(generateClasses(USER));
+});
+
+it('names the flag that erasableSyntaxOnly needs, unless the user has chosen', async () => {
+  const notes = async (...flags) =>
+    (await avroclass(['generate', user, '--out', '-', ...flags])).stderr;
+  expect(await notes()).toBe(
+    'avroclass: the module has TypeScript enums; if your project sets erasableSyntaxOnly, add --enums union\n',
+  );
+  expect(await notes('--enums', 'enum')).toBe('');
+  expect(await notes('--style', 'types')).toBe('');
 });
 
 it("prints the classes of a container file's schema, with options", async () => {
