@@ -49,6 +49,7 @@ export type {
   Type,
   TypeWithInput,
   ValueOf,
+  WrittenOf,
 } from './reflect/declare/types.js';
 export type {
   Compatibility,

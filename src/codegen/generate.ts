@@ -7,7 +7,7 @@ import { AvroError, invalidArgument, show } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { isArray } from '../support/objects.js';
 import { declareType } from './classes/declarations.js';
-import { declarePlainType, declareSchemaConstant } from './interfaces.js';
+import { declarePlainType, declareSchemaConstant, nameInputTypes } from './interfaces.js';
 import { namedTypesAt, namedTypesInOrder } from './named-types.js';
 import { Scope } from './scope.js';
 import { declareCodecs } from './standalone/codecs.js';
@@ -88,6 +88,7 @@ export function generateModule(
   const { longs = isPlain ? 'either' : 'bigint', enums = isPlain ? 'union' : 'enum' } = options;
   const scope = new Scope(types, { longs, enums, temporal });
   const printer = new Printer(printWidth);
+  if (isPlain) nameInputTypes(types, scope);
   const declarations = types.flatMap((type) => {
     if (!isPlain) return [declareType(type, scope, printer)];
     return type.type === 'fixed' ? [] : [declarePlainType(type, scope, printer)];

@@ -21,6 +21,8 @@ export interface Representation {
 export class Scope {
   /** Whether any property's type names a class that is declared further down. */
   usesForward = false;
+  /** By full name, the type of what may be written as a plain record, where that is not its own. */
+  readonly inputNames = new Map<string, string>();
   private readonly names: ReadonlyMap<string, string>;
   private readonly identifiers: UniqueNames;
   private readonly builders = new Map<string, string>();
@@ -60,6 +62,10 @@ export class Scope {
     return (
       this.builders.get(schema.fullName) ?? this.identifiers.take(`${this.nameOf(schema)}Schema`)
     );
+  }
+
+  nameInput(schema: RecordSchema): void {
+    this.inputNames.set(schema.fullName, this.identifiers.take(`${this.nameOf(schema)}Input`));
   }
 
   propertiesOf({ fullName }: RecordSchema): readonly string[] {

@@ -69,7 +69,7 @@ export function declareCodecs(
     add(
       'Checks the value, and gives its bytes.',
       `encode${type}`,
-      `value: ${type}`,
+      `value: ${scope.inputNames.get(record.fullName) ?? type}`,
       'Uint8Array',
       `encoderOf(${root}`,
       encoderBody(binding, settings, newCode()),

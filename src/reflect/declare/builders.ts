@@ -114,6 +114,14 @@ function sharedType<Built extends Type>(
 
 type EnumValue<E> = E extends readonly (infer Member)[] ? Member : E[keyof E & string];
 
+/** Schema JSON, as a value or as text, with plain values. `T` is your word for what they are. */
+function schema<T = unknown>(json: Schema | string | object): Type<T>;
+/** The same, where `Input` is what may be written. */
+function schema<T, Input>(json: Schema | string | object): TypeWithInput<T, Input>;
+function schema(json: Schema | string | object): Type {
+  return typeOf({ kind: 'schema', source: json });
+}
+
 /** Builders for the types that a name or a class cannot express. */
 export const t = Object.freeze({
   /** An array, or with `as: 'Set'` a Set. */
@@ -193,9 +201,7 @@ export const t = Object.freeze({
   },
 
   /** Schema JSON, as a value or as text, with plain values. `T` is your word for what they are. */
-  schema<T = unknown>(json: Schema | string | object): Type<T> {
-    return typeOf({ kind: 'schema', source: json });
-  },
+  schema,
 
   /** A schema literal, with plain values whose type the compiler works out. */
   typed<const S extends string | object>(

@@ -10,26 +10,29 @@ export type RecordField = FieldType | ({ type: FieldType } & Omit<FieldOptions, 
 type TypeOf<Field> = Field extends FieldType ? Field : Field extends { type: infer S } ? S : never;
 type NullOf<Field> = Field extends { nullable: true } ? null : never;
 type IsOptional = { optional: true; nullable?: false };
-type MayBeAbsent =
-  { default: unknown } | { defaultJson: unknown } | { nullable: true } | IsOptional;
+type HasFallback = { default: unknown } | { defaultJson: unknown } | { nullable: true };
 
-/** Makes the keys of the fields that match `Absent` optional. */
-type WithOptional<Fields, Values extends { [Key in keyof Fields]: unknown }, Absent> = Flat<
-  { -readonly [Key in keyof Fields as Fields[Key] extends Absent ? never : Key]: Values[Key] } & {
-    -readonly [Key in keyof Fields as Fields[Key] extends Absent ? Key : never]?: Values[Key];
+/** Makes the keys in `Absent` optional. */
+type WithOptional<Values, Absent> = Flat<
+  { -readonly [Key in keyof Values as Exclude<Key, Absent>]: Values[Key] } & {
+    -readonly [Key in keyof Values as Extract<Key, Absent>]?: Values[Key];
   }
 >;
 
 export type RecordValue<Fields> = WithOptional<
-  Fields,
   { [Key in keyof Fields]: ValueOf<TypeOf<Fields[Key]>> | NullOf<Fields[Key]> },
-  IsOptional
+  { [Key in keyof Fields]: Fields[Key] extends IsOptional ? Key : never }[keyof Fields]
 >;
 
 export type RecordInput<Fields> = WithOptional<
-  Fields,
   { [Key in keyof Fields]: WrittenOf<TypeOf<Fields[Key]>> | NullOf<Fields[Key]> },
-  MayBeAbsent
+  {
+    [Key in keyof Fields]: Fields[Key] extends HasFallback | IsOptional
+      ? Key
+      : null extends ValueOf<TypeOf<Fields[Key]>>
+        ? Key
+        : never;
+  }[keyof Fields]
 >;
 
 /** Holds each default to its field's type. */

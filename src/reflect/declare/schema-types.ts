@@ -55,25 +55,24 @@ type Defined<Named, Name, Writing> = Name extends keyof Named
 type RecordValue<Field, Space extends string, Named, Writing> =
   string extends NameOf<Field>
     ? unknown
-    : [Writing, Extract<Field, { default: unknown }>] extends [false, unknown] | [true, never]
+    : [Writing, MayBeAbsent<Field>] extends [false, unknown] | [true, never]
       ? { [F in Field as NameOf<F>]: FieldValue<F, Space, Named, Writing> }
       : Flat<
           {
-            [F in Field as F extends { default: unknown } ? never : NameOf<F>]: FieldValue<
-              F,
-              Space,
-              Named,
-              true
-            >;
+            [F in Field as NameOf<Exclude<F, MayBeAbsent<F>>>]: FieldValue<F, Space, Named, true>;
           } & {
-            [F in Field as F extends { default: unknown } ? NameOf<F> : never]?: FieldValue<
-              F,
-              Space,
-              Named,
-              true
-            >;
+            [F in Field as NameOf<MayBeAbsent<F>>]?: FieldValue<F, Space, Named, true>;
           }
         >;
+
+/** The fields that have a default, or may be null. */
+type MayBeAbsent<Field> = Field extends { default: unknown }
+  ? Field
+  : Field extends { type: readonly (infer Branch)[] } | { type: infer Branch }
+    ? [Extract<Branch, 'null' | { type: 'null' }>] extends [never]
+      ? never
+      : Field
+    : never;
 
 type FieldValue<Field, Space extends string, Named, Writing> = Field extends { type: infer S }
   ? Value<S, Space, Named, Writing>
@@ -89,7 +88,9 @@ type Annotated<S, Underlying, Writing> = S extends { logicalType: infer Name }
     : S extends ValidLogicalType
       ? [Writing, LogicalValues[S['logicalType']]] extends [true, PreciseDate]
         ? Date
-        : LogicalValues[S['logicalType']]
+        : [Writing, S['logicalType']] extends [true, 'date']
+          ? Date | string
+          : LogicalValues[S['logicalType']]
       : Underlying
   : Underlying;
 

@@ -19,7 +19,7 @@ export interface TypeWithInput<T, Input> extends Type<T> {
   readonly '~input': { readonly value: Input };
 }
 
-/** What may be written as a `FieldType`. */
+/** What may be written as a type. Unlike in `ValueOf`, a field that has a default or may be null is optional. */
 export type WrittenOf<S> = S extends TypeWithInput<unknown, infer Input> ? Input : ValueOf<S>;
 
 /** A builder's type. It has an input of its own only if one of the types inside it has. */

@@ -245,10 +245,34 @@ export interface Root {
   state: State;
 }
 
-export const RootSchema = t.schema<Root>({`);
+/** What may be written as Root. */
+export interface RootInput {
+  /** The key */
+  id?: number | bigint | null;
+  state: State;
+}
+
+export const RootSchema = t.schema<Root, RootInput>({`);
   expect([...Avro.codec(load(source).RootSchema).encode({ id: 1, state: 'NEW' })]).toEqual([
     2, 2, 0,
   ]);
+});
+
+it.each([
+  ['types', "import { Avro as A } from 'avroclass';", 'A.codec(RootSchema).encode'],
+  ['standalone', '', 'encodeRoot'],
+] as const)('types what the %s style may write, at any depth', (style, imports, encode) => {
+  const at = { type: 'long', logicalType: 'timestamp-micros' };
+  const fields = [
+    { name: 'at', type: at },
+    { name: 'count', type: 'int', default: 1 },
+  ];
+  const items = { type: 'record', name: 'RootInput', fields };
+  const source = generateModule([rootOf({ all: { type: 'array', items } })], { style });
+  const use = `${encode}({ all: [{ at: new Date() }] });
+    // @ts-expect-error It has no default.
+    ${encode}({ all: [{ count: 1 }] });`;
+  expect(compileErrors([`${imports}\n${source}\n${use}`], 'legacy')).toEqual([]);
 });
 
 it('writes classes with Temporal values', () => {

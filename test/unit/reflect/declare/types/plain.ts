@@ -8,6 +8,7 @@ import {
   type Duration,
   type PreciseDate,
   type ValueOf,
+  type WrittenOf,
 } from 'avroclass';
 import { DataFileWriter, readRecords, writeRecords } from 'avroclass/file';
 
@@ -110,6 +111,24 @@ t.record('Bad', { x: { type: 'int', default: 'a' } });
 declare const given: unknown;
 const flat = Avro.codec(t.record('Flat', { x: 'int' }));
 export const narrowed: number = flat.is(given) ? given.x : 0;
+// The guard passes what the writer takes, so its type must promise no more.
+export const Loose = t.typed({
+  type: 'record',
+  name: 'Loose',
+  fields: [
+    { name: 'id', type: 'int' },
+    { name: 'note', type: ['string', 'null'] },
+    { name: 'day', type: { type: 'int', logicalType: 'date' } },
+  ],
+});
+export const loose: Same<
+  WrittenOf<typeof Loose>,
+  { id: number; day: Date | string; note?: string | null }
+> = true;
+export const point: Same<
+  WrittenOf<typeof Point>,
+  { x: number; label?: string | null; y?: bigint; note?: string }
+> = true;
 export const output: Same<StandardSchemaV1.InferOutput<typeof flat>, { x: number }> = true;
 
 export class Holder {
