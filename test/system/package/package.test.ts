@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -21,6 +22,13 @@ function expectWorking(folder) {
 
 it('works from the packed package: CommonJS, both builds together, and the command', () => {
   expectWorking(app);
+});
+
+it('loads the entry points of frameworks through require, where those are installed', () => {
+  const env = { ...process.env, NODE_PATH: resolve('node_modules') };
+  const program = copyProgram('main-job.cjs', app);
+  const output = execFileSync(process.execPath, [program], { cwd: app, env, encoding: 'utf8' });
+  expect(output).toBe('<Buffer 02> Point { x: 2 }\n');
 });
 
 it('works from a git URL', () => {

@@ -5,8 +5,9 @@ class Point {
 }
 Avro.define(Point, { fields: { x: 'int' } });
 
-// Every entry point loads through `require`.
+// Every entry point loads through `require`. Only those of frameworks need their framework.
+const frameworks = ['./typeorm', './mikro-orm', './nestjs'];
 for (const path of Object.keys(require('avroclass/package.json').exports)) {
-  require(`avroclass${path.slice(1)}`);
+  if (process.env.NODE_PATH || !frameworks.includes(path)) require(`avroclass${path.slice(1)}`);
 }
 console.log(Avro.encode(new Point()), Avro.decode(Point, Buffer.of(4)));
