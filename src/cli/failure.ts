@@ -13,6 +13,10 @@ const ADVICE: readonly [RegExp, string | ((match: string, ...parts: string[]) =>
   [/as: 'raw'( or logicalTypes: false)?/, '--raw'],
   [/a Date at UTC midnight or a day/, 'a day'],
   [/there is no field ".*/, '$&, or add --ignore-unknown to drop it'],
+  [
+    /not an Avro container file: it looks like (?:text|JSON)$/,
+    '$&; `avroclass write` makes one from CSV or JSON',
+  ],
   [/add its folder to the include option/, 'add its folder with --include'],
   [/pass \{ strict: false \}/, 'add --lenient'],
   [/invalidText: 'replace'/, '--replace-invalid-text'],

@@ -51,7 +51,9 @@ class Selector {
     // A header from another library may have a dot in a field's name.
     const nameIn = (path: string): string => (names.includes(path) ? path : path.split('.')[0]);
     const chosen = [...new Set(paths.map(nameIn))].map((name) => {
-      const index = names.indexOf(name);
+      const index = names.includes(name)
+        ? names.indexOf(name)
+        : record.fields.findIndex(({ aliases }) => aliases.includes(name));
       if (index < 0) {
         throw invalidArgument(
           `--fields: ${record.name} has no field ${show(name)}; use ${listOf(names)}`,

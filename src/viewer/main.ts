@@ -28,7 +28,7 @@ function open(file: File | ServedFile): void {
   byId('size').textContent = sizeOf(file.size);
   for (const id of ['type', 'codec', 'count']) byId(id).textContent = '';
   Object.assign(byId('progress'), { max: file.size, value: 0, hidden: true });
-  byId('contents').hidden = true;
+  byId('welcome').hidden = byId('contents').hidden = true;
   byId<HTMLDialogElement>('record').close();
   clearSource('schema');
   clearSource('classes');
@@ -65,7 +65,6 @@ function showSummary({ typeName, codec, metadata, metadataCount }: Summary): voi
     metadata.length < metadataCount
       ? `The first ${metadata.length} of ${digits(metadataCount)} entries.`
       : '';
-  byId('welcome').hidden = true;
   byId('contents').hidden = false;
   tabs.select(0);
   records.start();

@@ -2,8 +2,8 @@ import { Option, type Command } from 'commander';
 import { CsvInference } from '../../formats/csv/infer.js';
 import { parseRecord, splitJson } from '../../formats/json-lines.js';
 import type { TextInput } from '../../formats/text-input.js';
-import type { Schema } from '../../schema/model.js';
-import { AvroError, invalidArgument, withPlace } from '../../support/errors.js';
+import type { RecordSchema, Schema } from '../../schema/model.js';
+import { AvroError, invalidArgument, show, withPlace } from '../../support/errors.js';
 import { checkInferOptions, schemaFromSamples } from '../../tools/infer/infer.js';
 import { JsonSamples } from '../../tools/infer/json-samples.js';
 import { inPlace, withFlagAdvice } from '../failure.js';
@@ -80,7 +80,14 @@ export class Inference {
     const { name, logicalTypes } = this.flags;
     const options = { name, logicalTypes, limits: limitsOf(this.flags) };
     for (const advice of this.csv?.advice() ?? []) note(this.io, withFlagAdvice(advice));
-    return schemaFromSamples(this.csv?.samples ?? this.json ?? new JsonSamples(0), options);
+    const schema = schemaFromSamples(this.csv?.samples ?? this.json ?? new JsonSamples(0), options);
+    const renamings = schema.type === 'record' ? unreadableNames(schema) : [];
+    if (renamings.length > 0) {
+      const advice =
+        'to choose other names, edit the schema that infer prints, and keep its aliases';
+      note(this.io, `Avro's names are ASCII, so ${renamings.join(', ')}; ${advice}`);
+    }
+    return schema;
   }
 
   private textOf(input: Input): TextInput {
@@ -112,4 +119,11 @@ export class Inference {
       yield batch.length;
     }
   }
+}
+
+/** The fields whose names lost letters of their keys, in words. */
+function unreadableNames({ fields }: RecordSchema): string[] {
+  return fields
+    .filter(({ aliases: [key = ''] }) => /(?![A-Za-z])\p{L}/u.test(key.normalize('NFKD')))
+    .map(({ name, aliases: [key] }) => `${show(key)} becomes ${name}`);
 }

@@ -18,10 +18,12 @@ const MEASURED_ROWS = 1000;
 const GAP = '  ';
 /** A column is left out rather than cut to less than this. */
 const NARROWEST = 8;
+/** A number or a time says little once it is cut, so it keeps this much. */
+const NARROWEST_EXACT = 30;
 /** Where no width is set, one long cell should not pad all the others. */
 const WIDEST_PADDING = 60;
 
-/** Turns datums into the cells that a `Table` lays out. Its header starts with their alignments. */
+/** Turns datums into the cells that a `Table` lays out. Each name in its header starts with a `markOf`. */
 export function cellPrinter(schema: Schema, limits: Limits): RecordPrinter {
   const columns = csvColumns(schema);
   const printers = new JsonPrinters('plain', limits.depth);
@@ -37,17 +39,18 @@ export function cellPrinter(schema: Schema, limits: Limits): RecordPrinter {
       }
     };
   });
-  const names = columns.map(
-    ({ name, type }) => (nonNullBranches(type).every(isQuantity) ? '>' : '<') + escaped(name),
-  );
+  const names = columns.map(({ name, type }) => markOf(type) + escaped(name));
   return {
     header: names.join(BETWEEN_CELLS),
     row: (input) => cells.map((cell) => cell(input)).join(BETWEEN_CELLS),
   };
 }
 
-function isQuantity(type: Schema): boolean {
-  return isNumeric(type) && !/date|time/.test(type.logicalType ?? '');
+/** `>` for a number, which aligns right, `=` for a date or time, and `<` for the rest. */
+function markOf(type: Schema): string {
+  const branches = nonNullBranches(type);
+  if (!branches.every(isNumeric)) return '<';
+  return branches.some(({ logicalType = '' }) => /date|time/.test(logicalType)) ? '=' : '>';
 }
 
 /** Text loses its quotes, unless it would then look like nothing or like null. */
@@ -66,7 +69,7 @@ function escaped(text: string): string {
 /** Aligns the rows of a `cellPrinter`. With a width, cells are cut to fit it. */
 export class Table {
   private readonly names: readonly string[];
-  private readonly alignsRight: readonly boolean[];
+  private readonly marks: readonly string[];
   private waiting: string[][] = [];
   private widths: number[] | undefined;
 
@@ -77,7 +80,7 @@ export class Table {
   ) {
     const cells = header.split(BETWEEN_CELLS);
     this.names = cells.map((cell) => cell.slice(1));
-    this.alignsRight = cells.map((cell) => cell.startsWith('>'));
+    this.marks = cells.map((cell) => cell[0]);
   }
 
   /** What to tell the user if columns did not fit. */
@@ -121,7 +124,10 @@ export class Table {
       Math.min(most, Math.max(1, ...rows.map((row) => widthOf(row[i].slice(0, 4 * most))))),
     );
     if (width === undefined) return wanted;
-    const capped = (cap: number): number[] => wanted.map((one) => Math.min(one, cap));
+    const capped = (cap: number): number[] =>
+      wanted.map((one, i) =>
+        Math.min(one, this.marks[i] === '<' ? cap : Math.max(cap, NARROWEST_EXACT)),
+      );
     const fits = (widths: number[]): boolean =>
       widths.reduce((sum, one) => sum + GAP.length + one, -GAP.length) <= width;
     while (wanted.length > 1 && !fits(capped(NARROWEST))) wanted.pop();
@@ -133,7 +139,7 @@ export class Table {
   private fitted(cell: string, width: number, column: number): string {
     const text = this.width === undefined ? cell : cutTo(cell, width);
     const padding = ' '.repeat(Math.max(0, width - widthOf(text)));
-    return this.alignsRight[column] ? padding + text : text + padding;
+    return this.marks[column] === '>' ? padding + text : text + padding;
   }
 }
 

@@ -23,8 +23,10 @@ const AMBIGUOUS: readonly [RegExp, keyof CsvDialect, (cell: string) => string][]
   [
     /^\d+([-/.])\d\d?\1\d+(?:,? \d\d?:[\d:.]+(?:\s?[AP]M)?(?: ?(?:Z|UTC|[+-][\d:]+))?|T[\d:.]+ ?[+-][\d:]+)$/i,
     'zone',
-    () =>
-      `to read it as a timestamp, which keeps no offset, add ${option('zone', 'Z')}, or name the zone to assume for times without one`,
+    (cell) =>
+      !/(?:Z|UTC|[+-][\d:]+)$/i.test(cell)
+        ? `to store such times as timestamps, say which zone they are in, as in ${option('zone', 'Z', 'Europe/Berlin')}`
+        : `to store such times as timestamps, without their offsets, add ${option('zone', 'Z')}`,
   ],
   [
     /^[-−]?(?:\d+,\d+|[1-9]\d{0,2}(?:[.,\s'’]\d{3})+(?:[.,]\d+)?)$/,
@@ -92,7 +94,7 @@ export class CsvInference {
   /** Why columns that may be meant as more are text. */
   advice(): string[] {
     return [...this.doubts].flatMap(([name, { advice }]) =>
-      advice ? [`the column ${show(name)} is text because of ${advice}`] : [],
+      advice ? [`the column ${show(name)} is kept as text: it has ${advice}`] : [],
     );
   }
 
@@ -100,8 +102,8 @@ export class CsvInference {
     if (this.given.ignoreUnknown || !hasIndexColumn(header, table.sample)) return header.cells;
     let name = 'index';
     while (header.cells.some((cell) => cell?.trim() === name)) name += '_';
-    const advice = `${option('ignoreUnknown', true)} drops it`;
-    note(`the first column has no name, and is called ${name}; ${advice}`);
+    const advice = `add ${option('ignoreUnknown', true)} to drop it`;
+    note(`the first column has no header, so its field is named ${name}; ${advice}`);
     return [name, ...header.cells.slice(1)];
   }
 

@@ -48,14 +48,15 @@ export function mikroOrm(
     throw invalidArgument(`expected the result of orm.getMetadata(), got ${show(metadata)}`);
   }
   const all = (): EntityMetadata[] => [...metadata];
-  return entityPlugin((type): Entity | undefined => {
+  const entityOf = (type: AnyClass): Entity | undefined => {
     const meta = all().find((one) => one.class === type);
     if (!meta) return undefined;
     const properties = Object.values<OrmProperty>(meta.properties)
       .filter(isStored)
       .map((property) => [property.name, describe(meta, property, all())] as const);
     return { doc: meta.comment, properties: new Map(properties) };
-  }, options);
+  };
+  return entityPlugin(entityOf, () => all().map((meta) => meta.class as unknown), options);
 }
 
 /** Leaves out what MikroORM adds itself: flattened embeddables, discriminators and subclasses' columns. */

@@ -63,13 +63,16 @@ interface Field {
 
 const same = (value: unknown): unknown => value;
 
+/** `classes` gives all that the ORM knows so far. */
 export function entityPlugin(
   describe: (type: AnyClass) => Entity | undefined,
+  classes: () => readonly unknown[],
   { nested = [] }: OrmOptions,
 ): ReflectorPlugin {
   if (typeof nested !== 'function' && !(isArray(nested) && nested.every(isRelationName))) {
+    const wrong: unknown = isArray(nested) ? nested.find((one) => !isRelationName(one)) : nested;
     throw invalidArgument(
-      `nested must be a function or a list such as ['Order.lines'], got ${show(nested)}`,
+      `nested must list each relation after its class, as in ['Order.lines'], got ${show(wrong)}`,
     );
   }
   const entities = new WeakMap<AnyClass, Entity | undefined>();
@@ -171,7 +174,7 @@ export function entityPlugin(
         if (mayBeAbsent) return undefined;
         throw new AvroError(
           'INVALID_VALUE',
-          'it was not loaded or set; load it, or leave it out with @Ignore()',
+          `it was not loaded or set; load it, ${property.nullable ? 'set it to null, ' : ''}or leave it out with @Ignore()`,
         );
       }
       if (isWhole && relation.inverse) {
@@ -200,7 +203,7 @@ export function entityPlugin(
   return {
     record(type) {
       const entity = entityOf(type);
-      if (entity && typeof nested !== 'function') checkNested(nested, type, entity);
+      if (entity && typeof nested !== 'function') checkNested(nested, type, entity, classes());
       return entity && { doc: entity.doc, properties: [...entity.properties.keys()] };
     },
     describe: hintsOf,
@@ -214,11 +217,27 @@ function isRelationName(name: unknown): boolean {
 }
 
 /** A misspelt name would leave a relation out without a word. */
-function checkNested(nested: readonly string[], type: AnyClass, { properties }: Entity): void {
+function checkNested(
+  nested: readonly string[],
+  type: AnyClass,
+  { properties }: Entity,
+  classes: readonly unknown[],
+): void {
+  const isKnown = (owner: string): boolean =>
+    classes.some(
+      (one) => typeof one === 'function' && lineage(one as AnyClass).some((c) => c.name === owner),
+    );
   for (const name of nested) {
     const [owner, property] = name.split('.');
-    if (owner !== type.name || 'target' in (properties.get(property) ?? {})) continue;
-    throw classError(name, 'it is listed in nested, but is not a relation');
+    const isRelation = 'target' in (properties.get(property) ?? {});
+    if (owner === type.name && !isRelation) {
+      throw classError(name, 'it is listed in nested, but is not a relation');
+    }
+    // The entity may be one that is imported later, unless this one has a relation of that name.
+    if (isRelation && !nested.includes(`${type.name}.${property}`) && !isKnown(owner)) {
+      const advice = `write ${type.name}.${property}, or import ${owner} first`;
+      throw classError(name, `it is listed in nested, but no entity has that name; ${advice}`);
+    }
   }
 }
 

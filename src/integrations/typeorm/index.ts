@@ -42,7 +42,11 @@ export function typeorm(options: TypeormOptions = {}): ReflectorPlugin {
   checkChoice('dialect', dialect, ['postgresql', 'mysql']);
   checkChoice('utc', utc, [true, false]);
   checkChoice('order', order, ['declared', 'grouped']);
-  return entityPlugin((type) => describe(type, { dialect, utc }, order), options);
+  const classes = (): unknown[] => {
+    const { tables, relations } = getMetadataArgsStorage();
+    return [...tables, ...relations].map(({ target }) => target);
+  };
+  return entityPlugin((type) => describe(type, { dialect, utc }, order), classes, options);
 }
 
 function describe(

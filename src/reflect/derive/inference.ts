@@ -105,6 +105,6 @@ export function notARecord(label: string, type: AnyClass): AvroError {
   }
   return classError(
     label,
-    `${name} is not a record; put @Record() on it, or @Union(() => […]) if it stands for subclasses, or describe it with Avro.define or Avro.defineValue`,
+    `${name} is not a record; put @Record() on it, or @Union(() => […]) if it stands for subclasses, or describe it with Avro.define or Avro.defineValue; for an ORM's entity, pass a reflector that has the ORM's plug-in`,
   );
 }

@@ -259,6 +259,6 @@ function typeOfValue(value: unknown): unknown {
   if (type) return type;
   const example = typeof value === 'number' ? "'int', 'long' or 'double'" : 'a class or a schema';
   throw invalidArgument(
-    `the Avro type of ${show(value)} is not known; pass { type } with ${example}, or { version: 'latest' }`,
+    `the value is ${typeof value === 'object' && isPlainObject(value) ? 'a plain object, not an instance of a class' : show(value)}, so its Avro type is not known; pass { type } with ${example}, or { version: 'latest' }`,
   );
 }

@@ -38,7 +38,7 @@ export function isIntervalSchema(schema: Schema): boolean {
 export function parseInterval(text: string): Interval {
   const iso = ISO_STYLE.exec(text);
   const [match, years = 0, months = 0, days = 0, ...time] = iso ?? POSTGRES_STYLE.exec(text) ?? [];
-  if (!match) throw mismatch('an interval', text);
+  if (!match) throw mismatch('an interval such as P1DT2H or "1 day 02:00:00"', text);
   return {
     months: 12 * Number(years) + Number(months),
     days: Number(days),

@@ -65,6 +65,10 @@ export class RecordTable {
     }
     this.table.tHead!.replaceChildren(element('tr', '', element('th', '', '#'), ...headings));
     const rows = page.rows.map((row) => this.rowOf(row, headings.length));
+    for (const cell of rows.flatMap((row) => [...row.querySelectorAll('td.blank')])) {
+      const heading = headings[(cell as HTMLTableCellElement).cellIndex - 1];
+      cell.classList.toggle('number', heading.classList.contains('number'));
+    }
     this.body.replaceChildren(...rows);
     this.table.ariaBusy = 'false';
     this.showControls();

@@ -95,6 +95,10 @@ it('nests the relations that are listed, whose way back need not be loaded', () 
   expect(avro.decode(Shelf, avro.encode(shelf)).books).toMatchObject([{ shelf: { room: 1 } }]);
   expect(avroWith().schemaOf(Shelf).fields).toHaveLength(2);
   expect(() => avroWith({ nested: ['Shelf.book'] }).schemaOf(Shelf)).toThrow('is not a relation');
+  expect(() => avroWith({ nested: ['Shelves.books'] }).schemaOf(Shelf)).toThrow(
+    'Shelves.books: it is listed in nested, but no entity has that name; write Shelf.books',
+  );
+  expect(() => avroWith({ nested: ['books'] })).toThrow(`as in ['Order.lines'], got "books"`);
 });
 
 it('lets our decorators win', () => {

@@ -140,7 +140,7 @@ describe('encode', () => {
       "pass { type } with 'int', 'long' or 'double'",
     );
     expect(await refusal(registry.encode('t', { ...new User(), constructor: User }))).toContain(
-      'the Avro type of an object is not known',
+      'the value is a plain object, not an instance of a class, so its Avro type is not known',
     );
   });
 

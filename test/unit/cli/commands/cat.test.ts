@@ -198,6 +198,17 @@ describe('cat for looking at data', () => {
     vi.unstubAllEnvs();
   });
 
+  it('cuts text before it cuts a time or a number', async () => {
+    const at = { type: 'long', logicalType: 'timestamp-millis' };
+    const stdin = await encodeRecords(record({ text: 'string', at, count: 'long' }), [
+      { text: 'x'.repeat(40), at: new Date(0), count: 123456789012 },
+    ]);
+    vi.stubEnv('COLUMNS', '50');
+    const { stdout } = await avroclass(['cat', '-', '-f', 'table', '--no-header'], { stdin });
+    vi.unstubAllEnvs();
+    expect(stdout).toBe('xxxxxxxxx…  1970-01-01T00:00:00.000Z  123456789012\n');
+  });
+
   it.each([0, 2, 3, 4, 5, 9])('skips %i records, counted over files and pipes', async (skip) => {
     const stdin = await encodeRecords(type, rows, { blockRecords: 2 });
     const args = [

@@ -28,10 +28,10 @@ describe('infer', () => {
     const { stdout, stderr } = await avroclass(['infer', path]);
     expect(stdout).not.toMatch(/int|double|logicalType/);
     expect(stderr.replaceAll('avroclass: the column ', '').split('\n')).toEqual([
-      '"p" is text because of "1.234" on line 3; if that is a number, add --decimal-mark , or --decimal-mark .',
-      '"d" is text because of "01/02/2024" on line 2; if that is a date, add --date-order dmy or mdy',
-      `"n" is text because of "NA" on line 2; if it means null in every column, add --null 'NA'`,
-      '"t" is text because of "2024-01-31 12:00:00" on line 2; to read it as a timestamp, which keeps no offset, add --zone Z, or name the zone to assume for times without one',
+      '"p" is kept as text: it has "1.234" on line 3; if that is a number, add --decimal-mark , or --decimal-mark .',
+      '"d" is kept as text: it has "01/02/2024" on line 2; if that is a date, add --date-order dmy or mdy',
+      `"n" is kept as text: it has "NA" on line 2; if it means null in every column, add --null 'NA'`,
+      `"t" is kept as text: it has "2024-01-31 12:00:00" on line 2; to store such times as timestamps, say which zone they are in, as in --zone Z or 'Europe/Berlin'`,
       '',
     ]);
   });
@@ -174,4 +174,20 @@ it('says when an appended cell loses its zeros, and when there is nothing to wri
   expect((await write('zip,city\n', '--append')).stderr).toBe(
     'avroclass: the input had no records\n',
   );
+});
+
+it('says which names lost letters, and finds such a field by its header', async () => {
+  const [csv, out] = [file('names.csv', 'Имя,größe,café,a b\nx,1,2,3\n'), file('names.avro')];
+  expect((await avroclass(['write', csv, '-o', out])).stderr).toContain(
+    `Avro's names are ASCII, so "Имя" becomes field, "größe" becomes gro_e; to choose`,
+  );
+  expect((await avroclass(['cat', out, '--fields', 'Имя'])).stdout).toBe('{"field":"x"}\n');
+});
+
+it.each([
+  ['2024-01-31 12:30:00.000', 'say which zone they are in, as in --zone Z or '],
+  ['2024-01-31 12:30:00+00:00', 'without their offsets, add --zone Z'],
+])('says how a column of %s becomes timestamps', async (cell, advice) => {
+  const csv = file('times.csv', `id,at\n1,${cell}\n`);
+  expect((await avroclass(['infer', csv])).stderr).toContain(advice);
 });
