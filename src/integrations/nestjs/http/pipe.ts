@@ -3,6 +3,7 @@ import type { TypeOptions } from '../../../api/codecs.js';
 import type { AnyType } from '../../../reflect/declare/types.js';
 import { AvroError, invalidArgument } from '../../../support/errors.js';
 import { checkOptions, codecFinder, type CodecFinder } from './codecs.js';
+import { keepValuesExact } from './exact-values.js';
 import { hasIntercepted } from './interceptor.js';
 import { bytesIn } from './request-body.js';
 
@@ -40,10 +41,14 @@ export class AvroPipe implements PipeTransform {
     // A later pipe may know the type.
     if (!codec) return value;
     try {
-      return codec.decode(bytes);
+      const body = codec.decode(bytes);
+      keepValuesExact(body);
+      return body;
     } catch (cause) {
       if (!(cause instanceof AvroError) || cause.code === 'INVALID_CLASS') throw cause;
-      throw new BadRequestException(cause.message, { cause, description: 'Bad Request' });
+      // The client can do nothing with advice on our options.
+      const message = cause.message.replace(/; [^;]*\{ writer \}$/, '');
+      throw new BadRequestException(message, { cause, description: 'Bad Request' });
     }
   }
 }

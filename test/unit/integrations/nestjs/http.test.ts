@@ -13,8 +13,9 @@ import {
   ValidationPipe,
 } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { Field, Record, Reflector, t } from 'avroclass';
+import { Avro, Field, LogicalType, PreciseDate, Record, Reflector, t } from 'avroclass';
 import { AvroInterceptor, AvroPipe } from 'avroclass/nestjs';
+import { Transform, Type } from 'class-transformer';
 import { Min } from 'class-validator';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { bytes, failure, hex } from '../../../support/helpers.js';
@@ -123,6 +124,41 @@ describe('a request', () => {
     expect(await post('echo', undefined, { 'content-type': 'text/plain' })).toEqual([
       201,
       { isInstance: false },
+    ]);
+  });
+
+  it('keeps exact values through a ValidationPipe, which still applies transforms', async () => {
+    @Record()
+    class Stamp {
+      @Field('string') @Transform(({ value }) => value.trim()) by = ' me ';
+      @LogicalType('timestamp-micros') at = new PreciseDate('2024-01-01T00:00:00.123456Z');
+    }
+    @Record()
+    class Stock {
+      @Field(t.array(Stamp)) @Type(() => Stamp) stamps = [new Stamp()];
+      @Field(Stamp) untyped = new Stamp();
+      @Field(t.map('int', { as: 'Map' })) counts: Map<string, number> = new Map([['a', 1]]);
+      @Field(t.array('string', { as: 'Set' })) tags: Set<string> = new Set(['a']);
+    }
+    let received;
+    @Controller()
+    class Stocks {
+      @Post('stock') take(@Body() stock: Stock) {
+        received = stock;
+        return {};
+      }
+    }
+    const { post } = await start((app) => {
+      useBoth(app);
+      app.useGlobalPipes(new ValidationPipe({ transform: true }));
+    }, Stocks);
+    const sent = new Stock();
+    sent.counts.set('b', 2);
+    await post('stock', Avro.encode(sent));
+    sent.stamps[0].by = sent.untyped.by = 'me';
+    expect(received).toStrictEqual(sent);
+    expect([received.stamps[0].at.nanoseconds, received.untyped.at.nanoseconds]).toEqual([
+      456_000, 456_000,
     ]);
   });
 
