@@ -39,14 +39,19 @@ async function buildRuntime() {
   );
   let code = source.text;
   for (const statement of source.statements.filter(ts.isVariableStatement).toReversed()) {
-    for (const { initializer: value } of statement.declarationList.declarations.toReversed()) {
+    for (const {
+      name,
+      initializer: value,
+    } of statement.declarationList.declarations.toReversed()) {
       const isInert =
         !value ||
         ts.isLiteralExpression(value) ||
         ts.isArrowFunction(value) ||
         /^[\d!-]+$/.test(value.getText());
       if (isInert) continue;
-      const pure = `/* @__PURE__ */ (() => (${value.getText()}))()`;
+      // Inside a function, a class no longer takes the name of its variable.
+      const text = value.getText().replace(/^class(?= extends| \{)/, `class ${name.getText()}`);
+      const pure = `/* @__PURE__ */ (() => (${text}))()`;
       code = code.slice(0, value.getStart()) + pure + code.slice(value.end);
     }
   }

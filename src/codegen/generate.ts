@@ -121,7 +121,7 @@ function checkOptions(options: GenerateModuleOptions): void {
   const { style = 'classes', longs, enums, temporal, writers, limits, printWidth = 80 } = options;
   checkChoice('style', style, STYLES);
   checkChoice('longs', longs, ['bigint', 'number']);
-  checkChoice('enums', enums, style === 'classes' ? ['enum', 'union'] : ['union']);
+  checkChoice('enums', enums, ['enum', 'union']);
   checkChoice('temporal', temporal, [true, false]);
   checkKind('an array', { writers });
   if (!Number.isInteger(printWidth) || printWidth < 1) {
@@ -132,6 +132,9 @@ function checkOptions(options: GenerateModuleOptions): void {
     throw invalidArgument(
       'earlier versions (writers) and limits are only for the standalone style',
     );
+  }
+  if (style !== 'classes' && enums === 'enum') {
+    throw invalidArgument('TypeScript enums are only for the classes style');
   }
   if (style === 'types' && (longs || temporal)) {
     throw invalidArgument(

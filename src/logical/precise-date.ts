@@ -49,7 +49,13 @@ export class PreciseDate extends Date {
     return `${formatMoment(momentOf(this), unit)}Z`;
   }
 
-  /** @internal Recognised across the ESM and CommonJS builds. */
+  /** @internal Lets `instanceof` hold between the builds, of which `avroclass/runtime` is one. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    const isSubclass = !Object.hasOwn(this.prototype, BRAND);
+    return isSubclass ? super[Symbol.hasInstance](value) : BRAND in Object(value);
+  }
+
+  /** @internal */
   get [BRAND](): true {
     return true;
   }

@@ -29,7 +29,9 @@ export function temporalConversion(logical: BuiltInLogicalType, usual: Conversio
     toRaw(value) {
       if (!accepts(value)) throw mismatch(expected, value, temporal() ? undefined : INSTALL);
       if (name === 'Duration') return usual.toRaw(partsOf(value as Record<string, number>));
-      return logical.fromPlainJson?.(String(value)) ?? usual.toRaw(String(value));
+      const text = String(value);
+      if (text.includes('[u-ca=')) throw mismatch('the ISO calendar', text);
+      return logical.fromPlainJson?.(text) ?? usual.toRaw(text);
     },
     fromRaw(raw) {
       const classes = temporal();

@@ -20,7 +20,10 @@ export interface TypeWithInput<T, Input> extends Type<T> {
 }
 
 /** What may be written as a type. Unlike in `ValueOf`, a field that has a default or may be null is optional. */
-export type WrittenOf<S> = S extends TypeWithInput<unknown, infer Input> ? Input : ValueOf<S>;
+export type WrittenOf<S> =
+  S extends TypeWithInput<unknown, infer Input> ? Input : WithAnyDate<ValueOf<S>>;
+
+type WithAnyDate<T> = T extends PreciseDate ? Date : T;
 
 /** A builder's type. It has an input of its own only if one of the types inside it has. */
 export type Around<Inner, T, Input> = Type<T> &

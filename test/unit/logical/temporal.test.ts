@@ -41,7 +41,7 @@ it.each<[string, unknown, string]>([
   ['time-micros', PlainTime.from('00:00:00.000000001'), 'its finer digits would be lost'],
   ['timestamp-millis', new Date(), 'expected a Temporal.Instant'],
   ['date', PlainDateTime.from('2024-01-01T10:00'), 'expected a Temporal.PlainDate'],
-  ['date', PlainDate.from('2024-01-01[u-ca=gregory]'), 'u-ca=gregory'],
+  ['date', PlainDate.from('2024-01-01[u-ca=gregory]'), 'expected the ISO calendar'],
   ['duration', Duration.from('-P1D'), 'days to be a whole number from 0'],
   ['duration', Duration.from('PT0.0001S'), 'expected whole milliseconds'],
 ])('refuses as a %s the value %s', (name, value, message) => {

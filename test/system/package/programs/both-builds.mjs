@@ -30,4 +30,9 @@ for (const [maker, user, file] of [
   assert.throws(() => maker.Avro.decode('int', Buffer.alloc(0)), user.AvroError);
   assert.deepEqual([maker.AvroError.name, maker.PreciseDate.name], ['AvroError', 'PreciseDate']);
 }
+const runtime = await import('avroclass/runtime');
+assert.equal(runtime.PreciseDate.name, 'PreciseDate');
+assert.ok(new runtime.PreciseDate() instanceof esm.PreciseDate);
+assert.ok(new cjs.PreciseDate() instanceof runtime.PreciseDate);
+assert.ok(!(new Date() instanceof esm.PreciseDate));
 console.log('ok');

@@ -100,6 +100,9 @@ const Point = t.record('Point', {
   note: { type: 'string', optional: true },
 });
 holds<{ x: number; label: string | null; y: bigint; note?: string }>()(Point);
+Avro.codec(t.record('At', { at: t.nullable(t.logical('timestamp-micros')) })).encode({
+  at: new Date(),
+});
 const Path = t.record('Path', { points: t.array(Point) });
 Avro.codec(Path).encode({ points: [{ x: 1, label: null }] });
 void writeRecords('', Path, [{ points: [{ x: 1, label: null }] }]);
