@@ -49,8 +49,8 @@ async function buildRuntime() {
         ts.isArrowFunction(value) ||
         /^[\d!-]+$/.test(value.getText());
       if (isInert) continue;
-      // Inside a function, a class no longer takes the name of its variable.
-      const text = value.getText().replace(/^class(?= extends| \{)/, `class ${name.getText()}`);
+      // Inside a function, a class no longer takes its variable's name. Users see this one's in logs.
+      const text = value.getText().replace(/^class(?= extends Date)/, `class ${name.getText()}`);
       const pure = `/* @__PURE__ */ (() => (${text}))()`;
       code = code.slice(0, value.getStart()) + pure + code.slice(value.end);
     }
