@@ -9,10 +9,11 @@ import type { Settings } from './settings.js';
 /** Up to this size, copying input into the shared decoder costs less than making a decoder. */
 export const LARGEST_COPIED_INPUT = 16 * 1024;
 
+/** Generated code reads a word at a time, and so a little past the end of its input. */
+const COPY_SIZE = LARGEST_COPIED_INPUT + 8;
+
 export const sharedEncoder = new BinaryEncoder();
-export const sharedDecoder = new BinaryDecoder(
-  viewOf(new ArrayBuffer(LARGEST_COPIED_INPUT), 0, LARGEST_COPIED_INPUT),
-);
+export const sharedDecoder = new BinaryDecoder(viewOf(new ArrayBuffer(COPY_SIZE), 0, COPY_SIZE));
 export const borrowed = { encoder: false, decoder: false };
 
 /** An empty encoder, which must be given back, finished or discarded. */

@@ -56,6 +56,13 @@ class ModuleReadCompiler extends ReadCompiler {
     );
   }
 
+  /** A loop is a little slower than a word at a time, and takes less code. */
+  protected override readBits(bits: string): [statements: string, goesOn: string] {
+    const statements = `${bits} = shift = 0;
+      do ${bits} |= ((byte = bytes[pos++]) & 127) << shift; while (byte > 127 && (shift += 7) < 28);`;
+    return [statements, 'byte > 127'];
+  }
+
   private call(helper: Helper, ...args: (string | number | boolean)[]): string {
     return `${this.code.use(helper)}(${args.join(', ')})`;
   }

@@ -242,23 +242,40 @@ export abstract class Emitter {
     return `${target} = ${this.program.call(helper, 'input', 'pos', ...args)}; pos = input.cursor;`;
   }
 
-  /** An int of up to 28 bits is read in line, and a long of up to 49, which holds any time in milliseconds. */
+  /** An int of up to 28 bits is read in line, and a long of up to 53, which holds any time in microseconds. */
   protected readInteger(target: string, type: 'int' | 'long'): string {
     if (!this.inlinesScalar()) {
       return this.readWith(target, type === 'int' ? 'readInt' : 'readLong');
     }
-    const gather = (bits: string, most: number): string => `${bits} = shift = 0;
-      do ${bits} |= ((byte = bytes[pos++]) & 127) << shift; while (byte > 127 && (shift += 7) < ${most});`;
+    const [readLow, goesOn] = this.readBits('n');
     const readRest =
       type === 'int'
         ? `pos -= 4; ${this.readWith(target, 'readInt')}`
-        : `${gather('high', 21)}
-          if (byte > 127) { pos -= 7; ${this.readWith(target, 'readLong')} }
+        : `${this.readBits('high')[0]}
+          if (${goesOn} || high >> 25) { pos -= 8; ${this.readWith(target, 'readLong')} }
           else ${target} = n & 1 ? -1 - high * 2 ** 27 - (n >> 1) : high * 2 ** 27 + (n >> 1);`;
-    return `${gather('n', 28)}
-      if (byte > 127) {
+    return `${readLow}
+      if (${goesOn}) {
         ${readRest}
       } else ${target} = (n >> 1) ^ (n << 31 >> 31);\n`;
+  }
+
+  /**
+   * Reads up to four bytes of a varint into `bits`, and gives the test for whether more follow. Several
+   * are read as one word, because the processor cannot guess where a loop over them would end.
+   */
+  protected readBits(bits: string): [statements: string, goesOn: string] {
+    // The shared decoder has room after any input. Elsewhere, -1 leaves the last bytes to a call.
+    const word = `${this.isShared ? '' : 'pos + 4 > end ? -1 : '}view.getInt32(pos, true)`;
+    // `byte` gets the top bit of each byte that could be the last, and `shift` a mask up to the first.
+    const statements = `if ((${bits} = bytes[pos]) < 128) { pos++; byte = 128; }
+      else {
+        byte = ~(${bits} = ${word}) & 0x80808080;
+        ${bits} &= shift = byte ^ (byte - 1 | 0);
+        pos += 4 - (Math.clz32(shift) >> 3);
+        ${bits} = ${bits} & 127 | ${bits} >> 1 & 0x3f80 | ${bits} >> 2 & 0x1fc000 | ${bits} >> 3 & 0xfe00000;
+      }`;
+    return [statements, 'byte === 0'];
   }
 
   /** Reads the index of a branch or symbol, and runs the code for it. */

@@ -275,3 +275,31 @@ describe('JSON', () => {
     expect(() => codec.decodeJson(text)).toThrow(expect.objectContaining({ code: 'INVALID_JSON' }));
   });
 });
+
+it('reads a long of every width at the very end of an input of any size', () => {
+  const schema = {
+    type: 'record',
+    name: 'Padded',
+    fields: [
+      { name: 'padding', type: 'bytes' },
+      { name: 'long', type: 'long' },
+    ],
+  };
+  const codec = Avro.codec(schema);
+  for (let bits = 0n; bits < 63n; bits++) {
+    for (const long of [2n ** bits, 2n ** bits - 1n, -(2n ** bits), -(2n ** bits) - 1n]) {
+      const tail: number[] = [];
+      let rest = long < 0n ? -2n * long - 1n : 2n * long;
+      for (; rest > 127n; rest >>= 7n) tail.push(Number(rest & 127n) | 128);
+      tail.push(Number(rest));
+      const expected = Number.isSafeInteger(Number(long)) ? Number(long) : long;
+      // Around the largest input that is copied. The padding's length takes three bytes.
+      for (const size of [16_383, 16_384, 16_385]) {
+        const padding = Avro.codec('bytes').encode(new Uint8Array(size - 3 - tail.length));
+        const input = Buffer.concat([padding, Buffer.from(tail)]);
+        expect((codec.decode(input) as any).long).toBe(expected);
+        expect(() => codec.decode(input.subarray(0, -1))).toThrow('Padded.long');
+      }
+    }
+  }
+});
