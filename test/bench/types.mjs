@@ -8,6 +8,8 @@ import { median, printTable } from './measure.mjs';
 const FLAGS = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext'];
 
 export function run() {
+  // The other parts are built without declarations.
+  execFileSync('npm', ['run', '--silent', 'build']);
   const rows = [5, 7].map((version) => {
     const cwd = mkdtempSync(join(tmpdir(), 'avroclass-bench-'));
     writeFileSync(join(cwd, 'package.json'), '{ "type": "module" }');
