@@ -46,14 +46,19 @@ class Selector {
     throw invalidArgument(`--fields: ${describeSchema(schema)} has no field ${show(paths[0])}`);
   }
 
-  private record(record: RecordSchema, paths: readonly string[]): Selection {
+  private record(record: RecordSchema, given: readonly string[]): Selection {
     const names = record.fields.map(({ name }) => name);
+    const nameFor = (key: string): string =>
+      names.includes(key)
+        ? key
+        : (record.fields.find(({ aliases }) => aliases.includes(key))?.name ?? key);
+    const paths = given.map((path) =>
+      names.includes(path) ? path : path.replace(/^[^.]*/, nameFor),
+    );
     // A header from another library may have a dot in a field's name.
     const nameIn = (path: string): string => (names.includes(path) ? path : path.split('.')[0]);
     const chosen = [...new Set(paths.map(nameIn))].map((name) => {
-      const index = names.includes(name)
-        ? names.indexOf(name)
-        : record.fields.findIndex(({ aliases }) => aliases.includes(name));
+      const index = names.indexOf(name);
       if (index < 0) {
         throw invalidArgument(
           `--fields: ${record.name} has no field ${show(name)}; use ${listOf(names)}`,

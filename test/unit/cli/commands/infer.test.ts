@@ -182,6 +182,7 @@ it('says which names lost letters, and finds such a field by its header', async 
     `Avro's names are ASCII, so "Имя" becomes field, "größe" becomes gro_e; to choose`,
   );
   expect((await avroclass(['cat', out, '--fields', 'Имя'])).stdout).toBe('{"field":"x"}\n');
+  expect((await avroclass(['cat', out, '--fields', 'Имя,field'])).stdout).toBe('{"field":"x"}\n');
 });
 
 it.each([
