@@ -1,13 +1,11 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { Field, Record } from 'avroclass';
 import { SchemaRegistry } from 'avroclass/registry';
 import { Kafka, logLevel, Partitioners, type KafkaMessage } from 'kafkajs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { startRegistry } from '../../support/registry-server.mjs';
 import { startCluster } from './mock-cluster.js';
+import { runExampleOn } from './run-example.js';
 
-const run = promisify(execFile);
 let cluster, server;
 beforeAll(async () => {
   server = await startRegistry();
@@ -15,18 +13,7 @@ beforeAll(async () => {
 });
 afterAll(() => Promise.all([server.close(), cluster?.stop()]));
 
-function runExample(name, preload) {
-  const preloads = ['--import', 'tsx', '--import', `./test/system/kafka/${preload}.mjs`];
-  return run(process.execPath, [...preloads, `examples/${name}.ts`], {
-    env: {
-      ...process.env,
-      TSX_TSCONFIG_PATH: 'examples/tsconfig.json',
-      KAFKA_BROKERS: cluster.broker,
-      SCHEMA_REGISTRY_URL: server.url,
-    },
-    timeout: 110_000,
-  });
-}
+const runExample = (name, preload) => runExampleOn(cluster, server, name, preload);
 
 it("the example's two consumers receive each message once, as the newer class", async () => {
   const { stdout } = await runExample('kafka', 'slow-leader');

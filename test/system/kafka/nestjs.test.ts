@@ -1,5 +1,3 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { SchemaRegistry as PeerRegistry } from '@kafkajs/confluent-schema-registry';
 import { Controller, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -22,6 +20,7 @@ import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { hex } from '../../support/helpers.js';
 import { startRegistry } from '../../support/registry-server.mjs';
 import { startCluster } from './mock-cluster.js';
+import { runExampleOn } from './run-example.js';
 
 @Record({ namespace: 'shop' })
 class Placed {
@@ -186,19 +185,7 @@ it("send() carries an Avro request, and gets Nest's own reply or error", async (
 });
 
 it('the example takes an order over HTTP and follows it through Kafka', async () => {
-  const { stdout } = await promisify(execFile)(
-    process.execPath,
-    ['--import', 'tsx', 'examples/nestjs.ts'],
-    {
-      env: {
-        ...process.env,
-        TSX_TSCONFIG_PATH: 'examples/tsconfig.json',
-        KAFKA_BROKERS: cluster.broker,
-        SCHEMA_REGISTRY_URL: server.url,
-      },
-      timeout: 110_000,
-    },
-  );
+  const { stdout } = await runExampleOn(cluster, server, 'nestjs');
   expect(stdout.trim().split('\n')).toEqual([
     "answered Order { id: 'a1', quantity: 2 }",
     "placed Order { id: 'a1', quantity: 2 }",

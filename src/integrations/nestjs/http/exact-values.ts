@@ -1,6 +1,7 @@
 import { Transform } from 'class-transformer';
 import { isInstance } from '../../../plain/transformer.js';
 import { memo } from '../../../support/caches.js';
+import { tagOf } from '../../../support/errors.js';
 import { isArray, isDate } from '../../../support/objects.js';
 
 // Nest's ValidationPipe copies a body with class-transformer, which expects JSON. It empties Maps,
@@ -11,7 +12,7 @@ const guardedProperties = new WeakMap<object, Set<string>>();
 
 /** Makes class-transformer keep the values of this decoded body. It treats other objects as before. */
 export function keepValuesExact(body: unknown): void {
-  if (!isInstance(body) || !isRecord(body)) return;
+  if (!isClassInstance(body)) return;
   decodedBodies.add(body);
   const prototype = Object.getPrototypeOf(body) as object;
   const guarded = memo(guardedProperties, prototype, () => new Set());
@@ -26,8 +27,8 @@ export function keepValuesExact(body: unknown): void {
   }
 }
 
-function isRecord(value: object): boolean {
-  return Object.prototype.toString.call(value) === '[object Object]';
+function isClassInstance(value: unknown): value is object {
+  return isInstance(value) && tagOf(value) === 'Object';
 }
 
 /** The copy, with what the user's transforms changed in it, and the original of what was damaged. */
@@ -40,8 +41,7 @@ function restored(copy: unknown, original: unknown): unknown {
   }
   if (isDate(original) && isDate(copy)) return +copy === +original ? original : copy;
   const isCopyOfRecord =
-    isInstance(original) &&
-    isRecord(original) &&
+    isClassInstance(original) &&
     copy.constructor === original.constructor &&
     Object.keys(original).length > 0;
   if (!isCopyOfRecord) return original;
