@@ -26,6 +26,7 @@ export default defineConfig({
   },
   test: {
     reporters: process.env.CI ? ['default', './test/support/no-skips.ts'] : ['default'],
+    setupFiles: ['test/support/no-warm-up.ts'],
     testTimeout: 60_000,
     hookTimeout: 300_000,
     projects: [

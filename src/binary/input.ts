@@ -40,7 +40,7 @@ export function inputOf(source: Uint8Array): Input {
 }
 
 /** Up to this many bytes, a loop copies faster than `set`. */
-const LONGEST_LOOP_LOAD = 16;
+export const LONGEST_LOOP_LOAD = 16;
 
 /** Copies `source` over the input's own bytes, which is faster than making another input. */
 export function load(input: Input, source: Uint8Array): void {

@@ -136,8 +136,10 @@ export function putString(output: Output, at: number, text: string): number {
     for (; i < length && bits < 0x80; i++) view.setUint8(at + 1 + i, (bits = text.charCodeAt(i)));
     view.setUint8(at, length << 1);
     if (bits < 0x80) return at + 1 + length;
-    const end = IS_SMALL_BUILD ? 0 : putShortUtf8(view, at, text);
-    if (end > 0) return end;
+    if (!IS_SMALL_BUILD) {
+      const end = putShortUtf8(view, at, text);
+      if (end > 0) return end;
+    }
   }
   output.cursor = at;
   writeUtf8(output, text);
@@ -155,9 +157,6 @@ function notAnInt(value: unknown): AvroError {
 
 function loneSurrogate(text: string): AvroError {
   const index = text.search(/\p{Surrogate}/u);
-  const advice = "; pass invalidText: 'replace' to write U+FFFD instead";
-  return new AvroError(
-    'INVALID_VALUE',
-    `the text has a lone surrogate at index ${index}${IS_SMALL_BUILD ? '' : advice}`,
-  );
+  const advice = IS_SMALL_BUILD ? '' : "; pass invalidText: 'replace' to write U+FFFD instead";
+  return new AvroError('INVALID_VALUE', `the text has a lone surrogate at index ${index}${advice}`);
 }

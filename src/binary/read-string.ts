@@ -3,13 +3,14 @@ import { hasNativeText, type NativeText } from './bytes.js';
 import { readLength, type Input } from './input.js';
 import { invalidUtf8 } from './read-errors.js';
 import { decodeUtf8 } from './text.js';
-import { decodeMixedUtf8, isAscii, LONGEST_OWN_UTF8 } from './utf8.js';
+import { decodeMixedUtf8, endOfAscii, isAscii, LONGEST_OWN_UTF8 } from './utf8.js';
 
 /**
  * ASCII strings are cut from one Latin-1 copy of this many bytes of the input, because a call into
  * the runtime costs five times as much as a cut. A string that is kept can pin that copy.
  */
 const TEXT_WINDOW_SIZE = 1024;
+const FIRST_WINDOW_SIZE = 128;
 /** Past this length, the runtime's UTF-8 decoder is faster than checking for ASCII here. It serves as a mask too. */
 export const LONGEST_CUT_STRING = hasNativeText ? 255 : 31;
 
@@ -27,8 +28,13 @@ export function readString(input: Input, pos: number): string {
   }
   input.cursor = end;
   const length = end - start;
-  let text: string | undefined;
-  if (length <= LONGEST_CUT_STRING && isAscii(view, start, end)) {
+  if (
+    length <= LONGEST_CUT_STRING &&
+    // The small build has room for only one of the two.
+    (IS_SMALL_BUILD
+      ? endOfAscii(view, start, Math.min(end, bytes.length - 3)) >= end
+      : isAscii(view, start, end))
+  ) {
     if (end > input.windowEnd) moveWindow(input, start, end);
     return input.window.substring(start - input.windowStart, end - input.windowStart);
   }
@@ -38,44 +44,48 @@ export function readString(input: Input, pos: number): string {
     length <= LONGEST_OWN_UTF8 &&
     (length <= LONGEST_CUT_STRING || !isAscii(view, start, start + LONGEST_CUT_STRING))
   ) {
-    text = decodeMixedUtf8(bytes, view, start, end);
+    const text = decodeMixedUtf8(bytes, view, start, end);
+    if (text !== undefined) return text;
   }
-  return text ?? decodeUtf8(bytes, start, end, input.replacesInvalidText) ?? invalidUtf8(pos);
+  return decodeUtf8(bytes, start, end, input.replacesInvalidText) ?? invalidUtf8(pos);
 }
 
-const recentKeys = /* @__PURE__ */ new Array<string>(1024).fill('');
+const recentKeys = /* @__PURE__ */ new Array<string | undefined>(4096);
+/** The length and bytes of each of those, in up to eight words. The last may overlap the one before it. */
+const recentWords = /* @__PURE__ */ new Int32Array(8 * 4096);
 
 /**
  * Reads a map's key, as the same string as last time if it is short. The same keys come in map after
  * map, and V8 must look up each new string that is used as one.
  */
 export function readKey(input: Input, pos: number): string {
-  const { bytes } = input;
-  const start = pos + 1;
-  const length = bytes[pos] >> 1;
-  if (bytes[pos] & 0xc1 || start + length > input.end) return readString(input, pos);
-  let hash = 0;
-  for (let i = 0; i < length; i++) hash = (Math.imul(hash, 31) + bytes[start + i]) | 0;
-  const slot = hash & 1023;
-  let key = recentKeys[slot];
-  let isSame = key.length === length;
-  for (let i = 0; isSame && i < length; i++) isSame = key.charCodeAt(i) === bytes[start + i];
-  if (isSame) {
-    input.cursor = start + length;
+  const { bytes, view } = input;
+  const end = pos + 1 + (bytes[pos] >> 1);
+  if (bytes[pos] & 0xc1 || end < 4 || end > input.end) return readString(input, pos);
+  const last = view.getInt32(end - 4, true) >> (8 * Math.max(0, pos + 4 - end));
+  let hash = last;
+  for (let i = pos; i < end - 4; i += 4) hash = Math.imul(hash, 31) ^ view.getInt32(i, true);
+  // Each bit of the hash stirs the top bits of this product.
+  const slot = Math.imul(hash, 0x61c88647) >>> 20;
+  for (let i = pos, index = 8 * slot; i < end; i += 4, index++) {
+    const word = i < end - 4 ? view.getInt32(i, true) : last;
+    if (recentWords[index] !== word) {
+      recentWords[index] = word;
+      recentKeys[slot] = undefined;
+    }
   }
-  // Only ASCII can be compared with its bytes.
-  else if (isAscii(input.view, start, start + length)) {
-    key = recentKeys[slot] = readString(input, pos);
-  } else {
+  input.cursor = end;
+  let key = recentKeys[slot];
+  if (key === undefined) {
     key = readString(input, pos);
+    // Another input may refuse the invalid bytes that this one replaced.
+    if (IS_SMALL_BUILD || !key.includes('\uFFFD')) recentKeys[slot] = key;
   }
   return key;
 }
 
 export function moveWindow(input: Input, start: number, end: number): void {
-  // A large input may be one long text, so its first window is small.
-  const isFirstOfMany = input.windowEnd === 0 && input.end - start > TEXT_WINDOW_SIZE;
-  input.window = newWindow(input, start, end, isFirstOfMany ? 128 : TEXT_WINDOW_SIZE);
+  input.window = newWindow(input, start, end);
   input.windowStart = start;
   input.windowEnd = start + input.window.length;
 }
@@ -85,7 +95,10 @@ export function newWindow(
   input: Input,
   start: number,
   end: number,
-  size = TEXT_WINDOW_SIZE,
+  // A large input may be one long text, so its first window is small.
+  size = !IS_SMALL_BUILD && start < FIRST_WINDOW_SIZE && input.end > TEXT_WINDOW_SIZE
+    ? FIRST_WINDOW_SIZE
+    : TEXT_WINDOW_SIZE,
 ): string {
   if (!hasNativeText) {
     return String.fromCharCode.apply(null, input.bytes.subarray(start, end) as never);

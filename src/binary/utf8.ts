@@ -1,6 +1,5 @@
-import { IS_SMALL_BUILD } from '../support/small-build.js';
 import { hasNativeText, viewOf, withNativeText } from './bytes.js';
-import { putVarint } from './varint.js';
+import { varintSize } from './varint.js';
 
 const v8 =
   hasNativeText && !globalThis.process?.versions?.bun
@@ -32,7 +31,7 @@ export function isAscii(view: DataView, start: number, end: number): boolean {
   } else {
     bits = view.getInt32(end - 4, true);
     let i = start;
-    for (; !IS_SMALL_BUILD && i < end - 16; i += 16) {
+    for (; i < end - 16; i += 16) {
       bits |=
         view.getInt32(i, true) |
         view.getInt32(i + 4, true) |
@@ -44,16 +43,31 @@ export function isAscii(view: DataView, start: number, end: number): boolean {
   return (bits & NON_ASCII) === 0;
 }
 
+/** Where the ASCII from `start` ends. It reads the words that begin before `limit`. */
+export function endOfAscii(view: DataView, start: number, limit: number): number {
+  for (; start < limit; start += 4) {
+    const high = view.getInt32(start) & NON_ASCII;
+    if (high !== 0) return start + (Math.clz32(high) >> 3);
+  }
+  return start;
+}
+
 /** Writes a length and then UTF-8, and returns the offset after them, or 0 for a lone surrogate. */
 export function putShortUtf8(view: DataView, offset: number, text: string): number {
+  // The first character suggests how many bytes the length will take. A wrong guess costs a second pass.
+  const first = text.charCodeAt(0);
+  const guessed = varintSize(2 * text.length * (first < 0x80 ? 1 : first < 0x800 ? 2 : 3));
+  const end = putCharacters(view, offset + guessed, text);
+  if (end === 0) return 0;
+  const bits = 2 * (end - offset - guessed);
+  if (bits < 0x80) view.setUint8(offset, bits);
+  else view.setUint16(offset, ((bits | 0x80) << 8) | (bits >> 7));
+  const needed = varintSize(bits);
+  return needed === guessed ? end : putCharacters(view, offset + needed, text);
+}
+
+function putCharacters(view: DataView, offset: number, text: string): number {
   const { length } = text;
-  let size = length;
-  for (let i = 0; i < length; i++) {
-    const unit = text.charCodeAt(i);
-    // Each half of a surrogate pair takes two bytes.
-    if (unit >= 0x80) size += unit < 0x800 || unit >> 11 === 0x1b ? 1 : 2;
-  }
-  offset = putVarint(view, offset, size << 1);
   for (let i = 0; i < length; i++) {
     const unit = text.charCodeAt(i);
     const last = 0x80 | (unit & 0x3f);

@@ -1,5 +1,6 @@
 import { checkBytes, concatBytes, equalBytes, startsWith, toHex } from '../binary/bytes.js';
 import { BinaryDecoder } from '../binary/decoder.js';
+import type { BinaryEncoder } from '../binary/encoder.js';
 import { framingHint, SINGLE_OBJECT_MAGIC } from '../binary/magic.js';
 import { trailingBytes } from '../binary/read-errors.js';
 import type { Schema } from '../schema/model.js';
@@ -16,7 +17,6 @@ import {
   withHint,
 } from '../support/errors.js';
 import { canGenerateCode } from './compile/program.js';
-import { GAVE_UP } from './compile/runtime.js';
 import { compileCheck } from './compile/writer.js';
 import { DatumReader } from './datum-reader.js';
 import { DatumWriter } from './datum-writer.js';
@@ -26,7 +26,15 @@ import { bind } from './plan/bind.js';
 import type { Binding } from './plan/binding.js';
 import type { Model } from './plan/shape.js';
 import type { Settings } from './settings.js';
-import { borrowDecoder, borrowEncoder, giveBackDecoder, giveBackEncoder } from './shared-coders.js';
+import {
+  borrowDecoder,
+  borrowed,
+  borrowEncoder,
+  fitsSharedDecoder,
+  giveBackDecoder,
+  giveBackEncoder,
+  sharedEncoder,
+} from './shared-coders.js';
 import { standardSchema, type StandardSchema } from './standard-schema.js';
 import { findProblems } from './validate.js';
 import { getField, isRecordLike, setField } from './values.js';
@@ -78,12 +86,12 @@ export class Codec<T = unknown, Input = T> {
 
   /** @internal */
   get writer(): DatumWriter<Input> {
-    return (this.cachedWriter ??= new DatumWriter(this.model, this.settings));
+    return this.cachedWriter ?? this.newWriter();
   }
 
   /** @internal */
   get reader(): DatumReader<T> {
-    return (this.cachedReader ??= new DatumReader(this.model, undefined, this.settings));
+    return this.cachedReader ?? this.newReader();
   }
 
   /** The value's bytes: a Buffer on Node. They are a view, so use them rather than their `buffer`. */
@@ -107,7 +115,7 @@ export class Codec<T = unknown, Input = T> {
   /** The one value that `bytes` holds. Bytes left over are an error. */
   decode(bytes: Uint8Array): T {
     try {
-      return this.decodeWith(this.reader, bytes, 0, false);
+      return this.decodeWith(this.cachedReader ?? this.newReader(), bytes, 0, false);
     } catch (error) {
       throw this.withLikelyCause(error as AvroError, bytes);
     }
@@ -230,27 +238,38 @@ export class Codec<T = unknown, Input = T> {
 
   /** @internal Encodes the value after a frame's own bytes, with no copy. */
   encodeAfter(prefix: Uint8Array | undefined, value: Input): Uint8Array {
-    const { writer } = this;
+    const writer = this.cachedWriter ?? this.newWriter();
+    const encodeWhole = writer.encodeWhole ?? writer.compileWhole();
+    if (!encodeWhole || borrowed.encoder) return this.encodeBorrowing(prefix, value);
+    borrowed.encoder = true;
     try {
-      return writer.encodeWhole(value, prefix) ?? this.encodeBorrowing(prefix, value);
+      const bytes = encodeWhole(value, prefix);
+      borrowed.encoder = false;
+      return bytes;
     } catch (error) {
-      throw writer.explain(value, error, this.settings.replacesInvalidText);
+      throw this.refusal(value, error, sharedEncoder);
     }
   }
 
   /** For closures, and for a call from within another. */
   private encodeBorrowing(prefix: Uint8Array | undefined, value: Input): Uint8Array {
+    const { writer } = this;
     const output = borrowEncoder(this.settings);
     try {
       if (prefix) output.writeFixed(prefix);
-      this.writer.run(output, value, 0);
+      writer.run(output, value, 0);
+      giveBackEncoder(output);
       return output.finish();
     } catch (error) {
-      output.discard();
-      throw error;
-    } finally {
-      giveBackEncoder(output);
+      throw this.refusal(value, error, output);
     }
+  }
+
+  /** Frees the encoder after a failure, and works out its cause. */
+  private refusal(value: Input, error: unknown, output: BinaryEncoder): AvroError {
+    giveBackEncoder(output);
+    output.discard();
+    return this.writer.explain(value, error, this.settings.replacesInvalidText);
   }
 
   /** @internal Decodes the value that follows a frame's own bytes. */
@@ -260,15 +279,18 @@ export class Codec<T = unknown, Input = T> {
     start: number,
     allowsTrailingBytes: boolean,
   ): T {
-    let value: unknown;
+    if (!fitsSharedDecoder(bytes)) return this.decodeAny(reader, bytes, start, allowsTrailingBytes);
+    let failure: { error: unknown } | undefined;
+    borrowed.decoder = true;
     try {
-      value = reader.decodeSmall(bytes, start, allowsTrailingBytes);
+      const decodeSmall = reader.decodeSmall ?? reader.compileSmall();
+      if (decodeSmall) return decodeSmall(bytes, start, allowsTrailingBytes) as T;
     } catch (error) {
-      return this.decodeAny(reader, bytes, start, allowsTrailingBytes, { error });
+      failure = { error };
+    } finally {
+      borrowed.decoder = false;
     }
-    return value === GAVE_UP
-      ? this.decodeAny(reader, bytes, start, allowsTrailingBytes)
-      : (value as T);
+    return this.decodeAny(reader, bytes, start, allowsTrailingBytes, failure);
   }
 
   /** Decodes bytes of any size, or goes on from the `failure` of a first try. */
@@ -310,6 +332,16 @@ export class Codec<T = unknown, Input = T> {
       writer,
       () => new DatumReader(this.model, writer, this.settings),
     );
+  }
+
+  // The busiest calls use these and not the getters, through which V8 would inline all of the set-up.
+
+  private newWriter(): DatumWriter<Input> {
+    return (this.cachedWriter = new DatumWriter(this.model, this.settings));
+  }
+
+  private newReader(): DatumReader<T> {
+    return (this.cachedReader = new DatumReader(this.model, undefined, this.settings));
   }
 
   private get header(): Uint8Array {

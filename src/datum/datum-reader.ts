@@ -3,9 +3,10 @@ import type { Schema } from '../schema/model.js';
 import { rootPath } from '../schema/names.js';
 import { invalidArgument, locate, show, withPath } from '../support/errors.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
-import { canGenerateCode } from './compile/program.js';
-import { compileReader, compileSmallReader, type DecodeSmall } from './compile/reader.js';
+import { compileSmallReader, type DecodeSmall } from './compile/message-reader.js';
+import { compileReader } from './compile/reader.js';
 import { GAVE_UP } from './compile/runtime.js';
+import { WARM_UP, WarmUp } from './compile/warm-up.js';
 import { interpretPlan } from './interpret/reader.js';
 import { bind } from './plan/bind.js';
 import type { Plan, Read } from './plan/plan.js';
@@ -21,16 +22,27 @@ export class DatumReader<T = unknown> {
   readonly writerSchema: Schema;
   private readonly settings: Settings;
   private readonly plan: Plan;
-  private readonly compiles: boolean;
-  /** Each is made when it is first needed. */
-  private run: Read | undefined;
+  private readonly warmUp: WarmUp;
   private interpreted: Read | undefined;
-  /** @internal */
-  decodeSmall: DecodeSmall = (...args) => {
-    this.decodeSmall = this.compiles
-      ? compileSmallReader(this.plan, this.settings).run
-      : () => GAVE_UP;
-    return this.decodeSmall(...args);
+  /** @internal Generated code for a whole message, once `compileSmall` has made it. */
+  decodeSmall: DecodeSmall | undefined;
+  /** Closures, until it replaces itself with generated code. */
+  private run: Read = (input) => {
+    const { warmUp } = this;
+    const { position, remaining, emptyItems } = input;
+    // So much input would end the warm-up anyway.
+    if (remaining > WARM_UP.bytes) warmUp.count(remaining);
+    if (!warmUp.isOver) {
+      warmUp.count(remaining);
+      try {
+        return this.interpreter(input, 0);
+      } catch (error) {
+        warmUp.endFor(error);
+        input.seek(position);
+        input.emptyItems = emptyItems;
+      }
+    }
+    return (this.run = compileReader(this.plan, this.settings).run)(input);
   };
 
   /** @internal */
@@ -38,7 +50,7 @@ export class DatumReader<T = unknown> {
     this.schema = model.schema;
     this.writerSchema = writerSchema ?? model.schema;
     this.settings = settings;
-    this.compiles = settings.compile && canGenerateCode();
+    this.warmUp = new WarmUp(settings);
     try {
       this.plan = resolve(this.writerSchema, bind(model, settings), settings);
     } catch (error) {
@@ -48,7 +60,7 @@ export class DatumReader<T = unknown> {
 
   /** The generated code, or undefined where closures are used. It is made afresh each time. */
   get source(): string | undefined {
-    return this.compiles ? compileReader(this.plan, this.settings).source : undefined;
+    return this.warmUp.compiles ? compileReader(this.plan, this.settings).source : undefined;
   }
 
   /** Reads one value. If that fails, the decoder is left where it was. */
@@ -73,11 +85,16 @@ export class DatumReader<T = unknown> {
   next(input: BinaryDecoder): T {
     const { cursor, emptyItems } = input;
     try {
-      this.run ??= this.compiles ? compileReader(this.plan, this.settings).run : this.interpreter;
       return this.run(input, 0) as T;
     } catch (error) {
       return this.recover(input, cursor, emptyItems, error);
     }
+  }
+
+  /** @internal Undefined while closures are used. */
+  compileSmall(): DecodeSmall | undefined {
+    if (!this.warmUp.isOver) return undefined;
+    return (this.decodeSmall = compileSmallReader(this.plan, this.settings).run);
   }
 
   private get interpreter(): Read {
@@ -90,7 +107,7 @@ export class DatumReader<T = unknown> {
    */
   recover(decoder: BinaryDecoder, start: number, emptyItems: number, error: unknown): T {
     let { position } = decoder;
-    if (this.compiles) {
+    if (this.warmUp.compiles) {
       try {
         decoder.seek(start);
         decoder.emptyItems = emptyItems;

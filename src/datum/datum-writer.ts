@@ -2,7 +2,7 @@ import type { BinaryEncoder } from '../binary/encoder.js';
 import type { Schema } from '../schema/model.js';
 import { rootPath } from '../schema/names.js';
 import { invalidArgument, locate, show, withPath, type AvroError } from '../support/errors.js';
-import { canGenerateCode } from './compile/program.js';
+import { WarmUp } from './compile/warm-up.js';
 import { compileWholeWriter, compileWriter, type EncodeWhole } from './compile/writer.js';
 import { interpretBinding } from './interpret/writer.js';
 import { bind } from './plan/bind.js';
@@ -17,27 +17,31 @@ export class DatumWriter<T = unknown> {
   readonly schema: Schema;
   private readonly binding: Binding;
   private readonly settings: Settings;
-  private readonly compiles: boolean;
-  /** @internal Writes without locating a failure or undoing it. Like the next, it is made at its first call. */
-  run: Write = (...args) => {
-    this.run = this.compiles
-      ? compileWriter(this.binding, this.settings).run
-      : interpretBinding(this.binding, this.settings);
-    this.run(...args);
-  };
-  /** @internal */
-  encodeWhole: EncodeWhole = (...args) => {
-    this.encodeWhole = this.compiles
-      ? compileWholeWriter(this.binding, this.settings).run
-      : () => undefined;
-    return this.encodeWhole(...args);
+  private readonly warmUp: WarmUp;
+  private interpreted: Write | undefined;
+  /** @internal Generated code for a whole message, once `compileWhole` has made it. */
+  encodeWhole: EncodeWhole | undefined;
+  /** @internal Writes without locating a failure or undoing it. It replaces itself with generated code. */
+  run: Write = (output, value) => {
+    const { binding, settings, warmUp } = this;
+    const { position } = output;
+    if (!warmUp.isOver) {
+      try {
+        (this.interpreted ??= interpretBinding(binding, settings))(output, value, 0);
+        return warmUp.count(output.position - position);
+      } catch (error) {
+        warmUp.endFor(error);
+        output.seek(position);
+      }
+    }
+    (this.run = compileWriter(binding, settings).run)(output, value);
   };
 
   /** @internal */
   constructor(model: Model, settings: Settings) {
     this.schema = model.schema;
     this.settings = settings;
-    this.compiles = settings.compile && canGenerateCode();
+    this.warmUp = new WarmUp(settings);
     try {
       this.binding = bind(model, settings);
     } catch (error) {
@@ -47,7 +51,7 @@ export class DatumWriter<T = unknown> {
 
   /** The generated code, or undefined where closures are used. It is made afresh each time. */
   get source(): string | undefined {
-    return this.compiles ? compileWriter(this.binding, this.settings).source : undefined;
+    return this.warmUp.compiles ? compileWriter(this.binding, this.settings).source : undefined;
   }
 
   /** Writes one value. If it is refused, the encoder is left as it was. */
@@ -65,6 +69,12 @@ export class DatumWriter<T = unknown> {
     } finally {
       encoder.replacesInvalidText = replacesInvalidText;
     }
+  }
+
+  /** @internal Undefined while closures are used. */
+  compileWhole(): EncodeWhole | undefined {
+    if (!this.warmUp.isOver) return undefined;
+    return (this.encodeWhole = compileWholeWriter(this.binding, this.settings).run);
   }
 
   /** @internal Works out why and where `run` failed. */

@@ -7,7 +7,7 @@ import { BinaryEncoder } from '../binary/encoder.js';
 import type { Settings } from './settings.js';
 
 /** Up to this size, copying input into the shared decoder costs less than making a decoder. */
-export const LARGEST_COPIED_INPUT = 16 * 1024;
+const LARGEST_COPIED_INPUT = 16 * 1024;
 
 /** Generated code reads a word at a time, and so a little past the end of its input. */
 const COPY_SIZE = LARGEST_COPIED_INPUT + 8;
@@ -28,10 +28,15 @@ export function giveBackEncoder(output: BinaryEncoder): void {
   if (output === sharedEncoder) borrowed.encoder = false;
 }
 
+/** Whether the shared decoder is free, and can take a copy of `bytes`. */
+export function fitsSharedDecoder(bytes: Uint8Array): boolean {
+  return !borrowed.decoder && bytes instanceof Uint8Array && bytes.length <= LARGEST_COPIED_INPUT;
+}
+
 /** A decoder at the start of `bytes`, which must be given back. */
 export function borrowDecoder(bytes: Uint8Array, settings: Settings): BinaryDecoder {
   let input = sharedDecoder;
-  if (!borrowed.decoder && bytes instanceof Uint8Array && bytes.length <= LARGEST_COPIED_INPUT) {
+  if (fitsSharedDecoder(bytes)) {
     input.load(bytes);
     borrowed.decoder = true;
   } else {

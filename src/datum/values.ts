@@ -192,13 +192,13 @@ type Creatable = Pick<ClassShape, 'type' | 'creation'>;
 export function recordBuilder(
   fields: readonly Property[],
   shape: Creatable | undefined,
+  create = blankCreator(shape),
 ): (values: readonly unknown[]) => object {
   const creation = shape?.creation;
   if (creation?.by === 'fromValues') {
     return (values) =>
       creation.create(Object.fromEntries(fields.map(({ property }, i) => [property, values[i]])));
   }
-  const create = blankCreator(shape);
   return (values) => {
     const record = create();
     let index = 0;

@@ -33,6 +33,7 @@ export { branch, unionWriter } from './unions.js';
 // The helpers of compiled code.
 export {
   countEmptyItems,
+  endOfAscii,
   giveUp,
   isAscii,
   isPlainObject,

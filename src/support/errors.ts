@@ -206,10 +206,12 @@ export function plural(count: number, noun: string): string {
 
 /** A failure on its way up through a value, gathering its path. Success pays nothing for it. */
 class PathError extends Error {
+  declare readonly failure: unknown;
   readonly parts: string[] = [];
 
-  constructor(readonly failure: unknown) {
+  constructor(failure: unknown) {
     super();
+    this.failure = failure;
   }
 }
 

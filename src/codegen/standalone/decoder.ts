@@ -1,6 +1,7 @@
 import { literal } from '../../datum/compile/program.js';
 import { ReadCompiler } from '../../datum/compile/reader.js';
 import { absentBytes } from '../../datum/defaults.js';
+import type { RecordBinding } from '../../datum/plan/binding.js';
 import {
   nearestFloat,
   type ConvertPlan,
@@ -56,11 +57,17 @@ class ModuleReadCompiler extends ReadCompiler {
     );
   }
 
-  /** A loop is a little slower than a word at a time, and takes less code. */
-  protected override readBits(bits: string): [statements: string, goesOn: string] {
-    const statements = `${bits} = shift = 0;
-      do ${bits} |= ((byte = bytes[pos++]) & 127) << shift; while (byte > 127 && (shift += 7) < 28);`;
-    return [statements, 'byte > 127'];
+  /** A module has its constructors written out. */
+  protected override fillRecord(
+    binding: RecordBinding,
+    record: string,
+    values: readonly string[],
+  ): string {
+    const emitConstructor = (name: string): string => `function ${name}(${values.join(', ')}) {
+        ${this.assignments(binding, 'this', values).join('\n')}
+      }
+      ${name}.prototype = ${this.prototypeOf(binding)};`;
+    return `${record} = new ${this.code.define(binding, 'Record', emitConstructor)}(${values.join(', ')});`;
   }
 
   private call(helper: Helper, ...args: (string | number | boolean)[]): string {

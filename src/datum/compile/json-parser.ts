@@ -6,7 +6,8 @@ import { branchName } from '../../schema/names.js';
 import type { JsonInput } from '../interpret/json-writer.js';
 import { storedAs } from '../json/plain-form.js';
 import type { Binding, FieldBinding, UnionBinding, Write } from '../plan/binding.js';
-import { Emitter, GIVE_UP } from './emitter.js';
+import { BinaryEmitter } from './binary-emitter.js';
+import { GIVE_UP } from './emitter.js';
 import { literal, type Compiled } from './program.js';
 
 /** Past this many, symbols and the names of branches are not compared one by one. */
@@ -26,7 +27,7 @@ export function compileJsonParser(
 
 type Case = [test: string, emit: () => string];
 
-class JsonParseCompiler extends Emitter {
+class JsonParseCompiler extends BinaryEmitter {
   constructor(
     private readonly input: JsonInput,
     private readonly interpret: (binding: Binding) => Write,

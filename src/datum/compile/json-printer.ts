@@ -6,7 +6,8 @@ import { nonNullBranches } from '../../schema/model.js';
 import { branchName } from '../../schema/names.js';
 import type { JsonPrinters } from '../interpret/json-printer.js';
 import { emptyFieldCount, minimumSize } from '../plan/sizes.js';
-import { Emitter, GIVE_UP } from './emitter.js';
+import { BinaryEmitter } from './binary-emitter.js';
+import { GIVE_UP } from './emitter.js';
 import { literal, type Compiled } from './program.js';
 
 /** A sign, 16 digits and a point, with some to spare. */
@@ -22,7 +23,7 @@ export function compileJsonPrinter(
   return new JsonPrintCompiler(printers).compile(schema);
 }
 
-class JsonPrintCompiler extends Emitter {
+class JsonPrintCompiler extends BinaryEmitter {
   constructor(private readonly printers: JsonPrinters) {
     super(printers.maxDepth, true, true);
   }

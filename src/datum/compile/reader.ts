@@ -5,17 +5,16 @@ import type { RecordBinding } from '../plan/binding.js';
 import type { ArrayPlan, EnumPlan, MapPlan, Plan, RecordPlan, ScalarPlan } from '../plan/plan.js';
 import { emptyFieldCount, minimumSize } from '../plan/sizes.js';
 import type { Settings } from '../settings.js';
-import { borrowed, LARGEST_COPIED_INPUT } from '../shared-coders.js';
 import { recordBuilder } from '../values.js';
-import { Emitter, FIELDS_PER_FUNCTION, GIVE_UP, ONE_BYTE_INDEXES } from './emitter.js';
+import { BinaryEmitter, ONE_BYTE_INDEXES } from './binary-emitter.js';
+import { FIELDS_PER_FUNCTION, GIVE_UP } from './emitter.js';
 import { literal, type Compiled } from './program.js';
-import { GAVE_UP } from './runtime.js';
-import { LONGEST_SPELT, spellerOf } from './specialised.js';
+import { blankClassOf } from './specialised.js';
 
 /** Arrays up to this long are allocated whole. Longer ones grow, so a false count costs nothing. */
 const LONGEST_PRESIZED_ARRAY = 1024;
-/** With fewer bytes left than this, spelling each string costs less than making a window to cut them from. */
-const LEAST_WINDOW = 128;
+/** The search for the end of ASCII goes this far past a string, for the strings that follow. */
+const LOOK_AHEAD = 48;
 
 export function compileReader(
   plan: Plan,
@@ -24,49 +23,12 @@ export function compileReader(
   return new ReadCompiler(settings.limits.depth, true, false).compile(plan);
 }
 
-/** Decodes from `start` through the shared decoder, or returns `GAVE_UP` if that cannot take the bytes. */
-export type DecodeSmall = (
-  source: Uint8Array,
-  start: number,
-  allowsTrailingBytes: boolean,
-) => unknown;
-
-/** For a small message, the calls that lead to generated code would take as long as that code. */
-export function compileSmallReader(plan: Plan, settings: Settings): Compiled<DecodeSmall> {
-  return new ReadCompiler(settings.limits.depth, true, false, true).compileWhole(plan, settings);
-}
-
 /** Each emitter gives statements that read one value and assign it to `target`. */
-export class ReadCompiler extends Emitter {
-  /** For an array of strings, a window always pays. */
-  private repeatsText = false;
+export class ReadCompiler extends BinaryEmitter {
   private hasLocalWindow = false;
 
   compile<F>(plan: Plan): Compiled<F> {
     return this.main(() => this.emit(plan, 'value', 0));
-  }
-
-  /** What `borrowDecoder` and its caller do, for the shared decoder alone. */
-  compileWhole<F>(plan: Plan, { replacesInvalidText, limits }: Settings): Compiled<F> {
-    const { program, shared } = this;
-    const flags = program.constant('borrowed', borrowed);
-    return this.main(
-      () => this.wholeMessage(plan),
-      (read) => `function decode(source, start, allowsTrailingBytes) {
-        if (${flags}.decoder || !(source instanceof Uint8Array) || source.length > ${LARGEST_COPIED_INPUT}) return ${program.constant('gaveUp', GAVE_UP)};
-        ${shared}.load(source);
-        ${shared}.cursor = start;
-        ${shared}.replacesInvalidText = ${replacesInvalidText};
-        ${shared}.emptyItemLimit = ${limits.emptyItems};
-        ${flags}.decoder = true;
-        try {
-          const value = ${read}(${shared});
-          return ${shared}.cursor === ${shared}.end || allowsTrailingBytes ? value : giveUp();
-        } finally {
-          ${flags}.decoder = false;
-        }
-      }`,
-    );
   }
 
   protected wholeMessage(plan: Plan): string {
@@ -88,7 +50,6 @@ export class ReadCompiler extends Emitter {
           plan.branches.map((branch) => () => this.emit(branch, target, level)),
         );
       case 'array':
-        this.repeatsText ||= plan.items.kind === 'scalar' && plan.items.method === 'readString';
         return this.array(plan, target, level);
       case 'map':
         return this.map(plan, target, level);
@@ -139,7 +100,7 @@ export class ReadCompiler extends Emitter {
     }
   }
 
-  /** Short ASCII is cut from a window of text, unless too little is left to pay for one. */
+  /** Short ASCII is cut from a window of text. Its length is read into `n`, and it begins at `start`. */
   private string(target: string): string {
     if (!this.inlinesScalar()) return this.readWith(target, 'readString');
     const { program } = this;
@@ -149,26 +110,26 @@ export class ReadCompiler extends Emitter {
     const move = isLocal
       ? `{ window = ${program.call('newWindow', 'input', 'start', 'n')}; windowEnd = (windowStart = start) + window.length; }`
       : `${program.call('moveWindow', 'input', 'start', 'n')};`;
-    const spell = (): string => {
-      const least = program.define(
-        ReadCompiler,
-        'leastWindow',
-        (name) => `const ${name} = ${this.repeatsText ? 0 : LEAST_WINDOW};`,
-      );
-      return `if (n > ${window}End && end - pos < ${least} && n - start <= ${LONGEST_SPELT}) {
-        ${target} = ${program.constant('spellerOf', spellerOf)}(n - start)(bytes, start);
-        pos = n;
-      } else `;
-    };
+    const search = program.call('endOfAscii', 'view', 'start', this.searchLimit(isLocal));
     return `start = pos;
       if ((n = bytes[start++]) > 127) n = n & 127 | bytes[start++] << 7;
-      if ((n & ${~(2 * LONGEST_CUT_STRING)}) !== 0 || (n = start + (n >> 1)) > end || !${program.call('isAscii', 'view', 'start', 'n')}) {
+      ${this.stringShortcut?.(target, `${window}End`) ?? ''}if ((n & ${~(2 * LONGEST_CUT_STRING)}) !== 0 || (n = start + (n >> 1)) > asciiEnd && n > (asciiEnd = ${search})) {
         ${this.readWith(target, 'readString')}
-      } else ${this.isShared ? spell() : ''}{
+      } else {
         if (n > ${window}End) ${move}
         ${target} = ${window}.substring(start - ${window}Start, (pos = n) - ${window}Start);
       }`;
   }
+
+  /** How far to look for the end of ASCII. What follows one datum of many is not worth much of a search. */
+  private searchLimit(isWholeMessage: boolean): string {
+    // Only the shared decoder is sure to have room for a word after its input.
+    const ends = ['end', ...(this.isShared ? [] : ['bytes.length - 3'])];
+    return `Math.min(${[...ends, ...(isWholeMessage ? [] : [`n + ${LOOK_AHEAD}`])].join(', ')})`;
+  }
+
+  /** An `if` and its `else`, for a way to read a string that is tried first. */
+  protected stringShortcut?(target: string, windowEnd: string): string;
 
   private enum({ values }: EnumPlan, target: string): string {
     const readIndex =
@@ -240,17 +201,13 @@ export class ReadCompiler extends Emitter {
     if (creation?.by === 'fromValues') {
       return `${record} = ${program.constant('build', recordBuilder(binding.fields, binding.class))}([${values.join(', ')}]);`;
     }
-    const blank = this.blankOf(binding);
-    if (blank) {
-      return `${record} = ${blank};\n${this.assignments(binding, record, values).join('\n')}`;
-    }
-    // A constructor of our own, because V8 can decide to allocate a literal's objects in the old
-    // generation, which makes decoding several times slower.
-    const emitConstructor = (name: string): string => `function ${name}(${values.join(', ')}) {
-        ${this.assignments(binding, 'this', values).join('\n')}
-      }
-      ${name}.prototype = ${this.prototypeOf(binding)};`;
-    return `${record} = new ${program.define(binding, 'Record', emitConstructor)}(${values.join(', ')});`;
+    return this.fillRecord(binding, record, values);
+  }
+
+  protected fillRecord(binding: RecordBinding, record: string, values: readonly string[]): string {
+    const blank =
+      this.blankOf(binding) ?? `new ${this.program.constant('Blank', blankClassOf(binding))}()`;
+    return `${record} = ${blank};\n${this.assignments(binding, record, values).join('\n')}`;
   }
 
   /** The function that makes a record of many fields from the list of their values. */
@@ -298,11 +255,11 @@ export class ReadCompiler extends Emitter {
       : undefined;
   }
 
-  private prototypeOf(binding: RecordBinding): string {
+  protected prototypeOf(binding: RecordBinding): string {
     return this.program.constant('prototype', (binding.class?.type ?? Object).prototype);
   }
 
-  private assignments(
+  protected assignments(
     { fields }: RecordBinding,
     record: string,
     values: readonly string[],

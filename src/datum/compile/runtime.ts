@@ -16,7 +16,7 @@ import type { DatumChooser } from '../unions/datum-chooser.js';
 export { putString } from '../../binary/output.js';
 export { moveWindow, newWindow, readKey, readString } from '../../binary/read-string.js';
 export { isWellFormed } from '../../binary/text.js';
-export { isAscii } from '../../binary/utf8.js';
+export { endOfAscii, isAscii } from '../../binary/utf8.js';
 export { putLong, spreadBits } from '../../binary/varint.js';
 export { isPlainObject, setOwn } from '../../support/objects.js';
 export { absentBytes } from '../defaults.js';

@@ -1,25 +1,61 @@
 // Small functions that V8 runs faster in many copies, each of which meets one kind of argument.
 
+import { memo } from '../../support/caches.js';
+import type { RecordBinding } from '../plan/binding.js';
 import type { Settings } from '../settings.js';
+import { sharedDecoder } from '../shared-coders.js';
 import { Existing, MARKERS, type Marker } from '../unions/branches.js';
 import { canGenerateCode, generate } from './program.js';
 
-type Speller = (bytes: Uint8Array, start: number) => string;
+type Speller = (start: number) => string | undefined;
 
 export const LONGEST_SPELT = 63;
 const spellers = new Array<Speller | undefined>(LONGEST_SPELT + 1).fill(undefined);
 
-/** The function that makes a string of this many ASCII bytes, with no call into the runtime. */
+/**
+ * The function that makes a string of this many bytes of the shared decoder, with no call into the
+ * runtime. It gives undefined unless they are all ASCII.
+ */
 export function spellerOf(length: number): Speller {
   return spellers[length] ?? newSpeller(length);
 }
 
 function newSpeller(length: number): Speller {
-  const codes = Array.from({ length }, (_, i) => `bytes[start + ${i}]`);
-  return (spellers[length] = generate<Speller>(
-    'bytes, start',
-    `return String.fromCharCode(${codes.join()})`,
-  ));
+  const words = Array.from({ length: Math.ceil(length / 4) }, (_, index) => `word${index}`);
+  const reads = words.map((word, index) => {
+    const mask = length < 4 * index + 4 ? ` & ${256 ** (length % 4) - 1}` : '';
+    return `const ${word} = view.getInt32(start + ${4 * index}, true)${mask};`;
+  });
+  const codes = Array.from({ length }, (_, i) => `${words[i >> 2]} >> ${8 * (i % 4)} & 127`);
+  const source = `'use strict';
+    const view = shared;
+    return (start) => {
+      ${reads.join('\n')}
+      if (((${[0, ...words].join(' | ')}) & 0x80808080) === 0) return String.fromCharCode(${codes.join()});
+    }`;
+  const link = generate<(view: DataView) => Speller>('shared', source);
+  return (spellers[length] = link(sharedDecoder.view));
+}
+
+type BlankClass = new () => object;
+
+/** V8 gives an object a slot for each assignment in its constructor's text, and later drops the unused ones. */
+const SLOTS = `if (false) ${'this.slot = '.repeat(100)}0;`;
+const blankClasses = new WeakMap<RecordBinding, BlankClass>();
+let newBlankClass: (() => BlankClass) | undefined;
+
+/**
+ * Makes the empty records of a binding that has no constructor to run. Closures and generated code
+ * share it, so that their records have one shape. An object literal would not do: V8 can decide to
+ * allocate those in the old generation, which makes decoding several times slower.
+ */
+export function blankClassOf(binding: RecordBinding): BlankClass {
+  return memo(blankClasses, binding, () => {
+    newBlankClass ??= generate<() => BlankClass>('', `return function () { ${SLOTS} }`);
+    const Blank = newBlankClass();
+    Blank.prototype = (binding.class?.type ?? Object).prototype as object;
+    return Blank;
+  });
 }
 
 /**

@@ -14,12 +14,12 @@ import type {
   Write,
 } from '../plan/binding.js';
 import type { Settings } from '../settings.js';
-import { borrowed } from '../shared-coders.js';
 import { CHOSEN } from '../unions/branches.js';
 import { UnionTable } from '../unions/union-table.js';
 import { trustedClass } from '../values.js';
+import { BinaryEmitter } from './binary-emitter.js';
 import { branchOfObject, testsByKind } from './branch-tests.js';
-import { Emitter, GIVE_UP } from './emitter.js';
+import { GIVE_UP } from './emitter.js';
 import { literal, type Compiled } from './program.js';
 
 /** Past this many symbols, a Map finds one faster than comparing it with each. */
@@ -40,10 +40,9 @@ export function compileWriter(
   return new WriteCompiler(settings, true).compile(binding);
 }
 
-/** Encodes through the shared encoder, or returns undefined if that is in use. */
-export type EncodeWhole = (value: unknown, prefix?: Uint8Array) => Uint8Array | undefined;
+/** Writes to the shared encoder, which the caller has borrowed, and finishes it. */
+export type EncodeWhole = (value: unknown, prefix?: Uint8Array) => Uint8Array;
 
-/** For a small message, the calls that lead to generated code would take as long as that code. */
 export function compileWholeWriter(binding: Binding, settings: Settings): Compiled<EncodeWhole> {
   return new WriteCompiler(settings, true, true).compileWhole(binding);
 }
@@ -57,7 +56,7 @@ export function compileCheck(
 }
 
 /** Each emitter gives statements that check and write the variable `value`, which they may change. */
-export class WriteCompiler extends Emitter {
+export class WriteCompiler extends BinaryEmitter {
   private readonly interpreter: WriteInterpreter;
 
   constructor(
@@ -69,37 +68,29 @@ export class WriteCompiler extends Emitter {
     this.interpreter = new WriteInterpreter(settings);
   }
 
-  compile<F>(binding: Binding, emitEntry?: (write: string) => string): Compiled<F> {
+  compile<F>(binding: Binding): Compiled<F> {
+    return this.main(() => this.datum(binding));
+  }
+
+  compileWhole<F>(binding: Binding): Compiled<F> {
+    return this.wholeMain(
+      'value, prefix',
+      () => `output.replacesInvalidText = ${this.settings.replacesInvalidText};
+        if (prefix) output.writeFixed(prefix);
+        ${this.takeOutput()}
+        ${this.datum(binding)}
+        output.cursor = at;
+        return output.finish();`,
+    );
+  }
+
+  private datum(binding: Binding): string {
     const { program } = this;
     const forget = program.call(
       'forgetChoices',
       program.constant('choices', this.interpreter.choices),
     );
-    return this.main(() => `${forget};\n${this.emit(binding, 'value', 0)}\n${forget};`, emitEntry);
-  }
-
-  /** What `borrowEncoder` and its caller do, for the shared encoder alone. */
-  compileWhole<F>(binding: Binding): Compiled<F> {
-    const { program, shared } = this;
-    const flags = program.constant('borrowed', borrowed);
-    return this.compile(
-      binding,
-      (write) => `function encode(value, prefix) {
-        if (${flags}.encoder) return;
-        ${flags}.encoder = true;
-        ${shared}.replacesInvalidText = ${this.settings.replacesInvalidText};
-        try {
-          if (prefix) ${shared}.writeFixed(prefix);
-          ${write}(${shared}, value);
-          return ${shared}.finish();
-        } catch (error) {
-          ${shared}.discard();
-          throw error;
-        } finally {
-          ${flags}.encoder = false;
-        }
-      }`,
-    );
+    return `${forget};\n${this.emit(binding, 'value', 0)}\n${forget};`;
   }
 
   protected emit(binding: Binding, value: string, level: number): string {
@@ -270,7 +261,7 @@ export class WriteCompiler extends Emitter {
       ? [`${map} instanceof Map`, `for (let [${key}, ${item}] of ${map}) {`]
       : [
           // Reading `constructor` first tells V8 the object's shape, and the prototype then costs nothing.
-          `${map}?.constructor === Object && Object.getPrototypeOf(${map}) === Object.prototype || ${this.program.call('isPlainObject', map)}`,
+          `${map}.constructor === Object && Object.getPrototypeOf(${map}) === Object.prototype || ${this.program.call('isPlainObject', map)}`,
           `for (const ${key} in ${map}) {
             if (!Object.prototype.hasOwnProperty.call(${map}, ${key})) continue;
             let ${item} = ${map}[${key}];`,

@@ -1,4 +1,7 @@
 import type { BinaryDecoder } from '../../binary/decoder.js';
+import { canGenerateCode } from '../compile/program.js';
+import { blankClassOf } from '../compile/specialised.js';
+import type { RecordBinding } from '../plan/binding.js';
 import type { Plan, Read, RecordPlan, ScalarPlan } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
 import { recordBuilder } from '../values.js';
@@ -30,7 +33,9 @@ const SCALARS: Record<ScalarPlan['method'], Read> = {
 
 /** Runs a plan through closures. Its failures carry their path, so it also locates those of compiled code. */
 export function interpretPlan(plan: Plan, settings: Settings): Read {
-  return new ReadInterpreter(settings.limits.depth).reader(plan);
+  return new ReadInterpreter(settings.limits.depth, settings.compile && canGenerateCode()).reader(
+    plan,
+  );
 }
 
 class ReadInterpreter {
@@ -38,7 +43,10 @@ class ReadInterpreter {
 
   private readonly skippers: Skippers;
 
-  constructor(private readonly maxDepth: number) {
+  constructor(
+    private readonly maxDepth: number,
+    private readonly compiles: boolean,
+  ) {
     this.skippers = new Skippers(maxDepth);
   }
 
@@ -70,9 +78,9 @@ class ReadInterpreter {
   }
 
   private record(plan: RecordPlan): Read {
-    const { fields, class: shape } = plan.binding;
+    const { fields } = plan.binding;
     const steps: FieldStep<BinaryDecoder>[] = [];
-    const read = recordReader(steps, plan.emptyFields, this.maxDepth, recordBuilder(fields, shape));
+    const read = recordReader(steps, plan.emptyFields, this.maxDepth, this.builder(plan.binding));
     this.records.set(plan, read);
     for (const step of plan.steps) {
       // What is skipped lands in a spare place after the fields.
@@ -80,5 +88,13 @@ class ReadInterpreter {
       else steps.push([step.field.property, this.reader(step.plan), step.index]);
     }
     return read;
+  }
+
+  private builder(binding: RecordBinding): (values: readonly unknown[]) => object {
+    const { fields, class: shape } = binding;
+    const runsUsersCode = shape && shape.creation.by !== 'prototype';
+    if (runsUsersCode || !this.compiles) return recordBuilder(fields, shape);
+    const Blank = blankClassOf(binding);
+    return recordBuilder(fields, shape, () => new Blank());
   }
 }

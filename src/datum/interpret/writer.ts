@@ -107,7 +107,8 @@ export class WriteInterpreter {
       if (count > 0) output.writeInt(count);
       const bytes = encodedItems(binding, array);
       if (bytes) output.writeFixed(bytes);
-      else for (let index = 0; index < count; index++) writeItem(output, array[index], depth + 1);
+      // With `[i]`, V8 would box the doubles of the user's array, to make it like the others seen here.
+      else for (let i = 0; i < count; i++) writeItem(output, (array as unknown[]).at(i), depth + 1);
       output.writeByte(0);
     };
   }

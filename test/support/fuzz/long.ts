@@ -1,5 +1,6 @@
 // Usage: npm run fuzz [-- TARGET…] [--cases N] [--seed N]
 import { parseArgs } from 'node:util';
+import '../no-warm-up.js';
 import { fuzz, TARGETS } from './targets.js';
 
 const options = {

@@ -11,8 +11,8 @@ import {
 import avsc from 'avsc';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { schemas, valuesOf } from '../../support/arbitraries.js';
-import { array, enumOf, field, hex, map, record } from '../../support/helpers.js';
+import { schemas, valuesOf } from '../../../support/arbitraries.js';
+import { array, enumOf, field, hex, map, record } from '../../../support/helpers.js';
 
 const backEnds = (json, options = {}) =>
   [true, false].map((compile) => Avro.codec<any>(json, { compile, ...options }));
@@ -300,6 +300,23 @@ it('reads a long of every width at the very end of an input of any size', () => 
         expect((codec.decode(input) as any).long).toBe(expected);
         expect(() => codec.decode(input.subarray(0, -1))).toThrow('Padded.long');
       }
+    }
+  }
+});
+
+it('reads a message of a few whole numbers, small or large, whole or cut', () => {
+  const schema = record('Key', { id: 'long', live: 'boolean', part: 'int' });
+  const [codec] = backEnds(schema);
+  for (const [text, value] of [
+    ['02 01 03', { id: 1, live: true, part: -2 }],
+    ['80 80 80 80 80 40 00 fe ff ff ff 0f', { id: 2 ** 40, live: false, part: 2 ** 31 - 1 }],
+    [`${'ff '.repeat(9)}01 01 80 01`, { id: -(2n ** 63n), live: true, part: 64 }],
+  ] as const) {
+    const message = Buffer.from(text.replaceAll(' ', ''), 'hex');
+    expect([codec.decode(message), codec.decode(new Uint8Array(message))]).toEqual([value, value]);
+    expect(() => codec.decode(Buffer.concat([message, message]))).toThrow('is followed by');
+    for (let length = 0; length < message.length; length++) {
+      expect(() => codec.decode(message.subarray(0, length))).toThrow('ends early');
     }
   }
 });
