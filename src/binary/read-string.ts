@@ -28,13 +28,13 @@ export function readString(input: Input, pos: number): string {
   }
   input.cursor = end;
   const length = end - start;
-  if (
+  // Generated code needs `endOfAscii`, and the small build has no room for both.
+  const isShortAscii =
     length <= LONGEST_CUT_STRING &&
-    // The small build has room for only one of the two.
     (IS_SMALL_BUILD
       ? endOfAscii(view, start, Math.min(end, bytes.length - 3)) >= end
-      : isAscii(view, start, end))
-  ) {
+      : isAscii(view, start, end));
+  if (isShortAscii) {
     if (end > input.windowEnd) moveWindow(input, start, end);
     return input.window.substring(start - input.windowStart, end - input.windowStart);
   }

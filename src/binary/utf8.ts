@@ -46,7 +46,7 @@ export function isAscii(view: DataView, start: number, end: number): boolean {
 /** Where the ASCII from `start` ends. It reads the words that begin before `limit`. */
 export function endOfAscii(view: DataView, start: number, limit: number): number {
   for (; start < limit; start += 4) {
-    const high = view.getInt32(start) & NON_ASCII;
+    const high = view.getInt32(start) & 0x80808080;
     if (high !== 0) return start + (Math.clz32(high) >> 3);
   }
   return start;

@@ -1,6 +1,5 @@
 import { checkBytes, concatBytes, equalBytes, startsWith, toHex } from '../binary/bytes.js';
 import { BinaryDecoder } from '../binary/decoder.js';
-import type { BinaryEncoder } from '../binary/encoder.js';
 import { framingHint, SINGLE_OBJECT_MAGIC } from '../binary/magic.js';
 import { trailingBytes } from '../binary/read-errors.js';
 import type { Schema } from '../schema/model.js';
@@ -33,7 +32,6 @@ import {
   fitsSharedDecoder,
   giveBackDecoder,
   giveBackEncoder,
-  sharedEncoder,
 } from './shared-coders.js';
 import { standardSchema, type StandardSchema } from './standard-schema.js';
 import { findProblems } from './validate.js';
@@ -238,38 +236,7 @@ export class Codec<T = unknown, Input = T> {
 
   /** @internal Encodes the value after a frame's own bytes, with no copy. */
   encodeAfter(prefix: Uint8Array | undefined, value: Input): Uint8Array {
-    const writer = this.cachedWriter ?? this.newWriter();
-    const encodeWhole = writer.encodeWhole ?? writer.compileWhole();
-    if (!encodeWhole || borrowed.encoder) return this.encodeBorrowing(prefix, value);
-    borrowed.encoder = true;
-    try {
-      const bytes = encodeWhole(value, prefix);
-      borrowed.encoder = false;
-      return bytes;
-    } catch (error) {
-      throw this.refusal(value, error, sharedEncoder);
-    }
-  }
-
-  /** For closures, and for a call from within another. */
-  private encodeBorrowing(prefix: Uint8Array | undefined, value: Input): Uint8Array {
-    const { writer } = this;
-    const output = borrowEncoder(this.settings);
-    try {
-      if (prefix) output.writeFixed(prefix);
-      writer.run(output, value, 0);
-      giveBackEncoder(output);
-      return output.finish();
-    } catch (error) {
-      throw this.refusal(value, error, output);
-    }
-  }
-
-  /** Frees the encoder after a failure, and works out its cause. */
-  private refusal(value: Input, error: unknown, output: BinaryEncoder): AvroError {
-    giveBackEncoder(output);
-    output.discard();
-    return this.writer.explain(value, error, this.settings.replacesInvalidText);
+    return (this.cachedWriter ?? this.newWriter()).encode(value, prefix);
   }
 
   /** @internal Decodes the value that follows a frame's own bytes. */

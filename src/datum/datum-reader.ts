@@ -29,6 +29,7 @@ export class DatumReader<T = unknown> {
   /** Closures, until it replaces itself with generated code. */
   private run: Read = (input) => {
     const { warmUp } = this;
+    if (!warmUp.compiles) return (this.run = this.interpreter)(input, 0);
     const { position, remaining, emptyItems } = input;
     // So much input would end the warm-up anyway.
     if (remaining > WARM_UP.bytes) warmUp.count(remaining);

@@ -9,6 +9,7 @@ import { bind } from './plan/bind.js';
 import type { Binding, Write } from './plan/binding.js';
 import type { Model } from './plan/shape.js';
 import type { Settings } from './settings.js';
+import { borrowed, borrowEncoder, giveBackEncoder, sharedEncoder } from './shared-coders.js';
 import { findProblems } from './validate.js';
 
 /** Checks values and writes them to a `BinaryEncoder`. */
@@ -19,11 +20,11 @@ export class DatumWriter<T = unknown> {
   private readonly settings: Settings;
   private readonly warmUp: WarmUp;
   private interpreted: Write | undefined;
-  /** @internal Generated code for a whole message, once `compileWhole` has made it. */
-  encodeWhole: EncodeWhole | undefined;
+  private encodeWhole: EncodeWhole | undefined;
   /** @internal Writes without locating a failure or undoing it. It replaces itself with generated code. */
   run: Write = (output, value) => {
     const { binding, settings, warmUp } = this;
+    if (!warmUp.compiles) return (this.run = interpretBinding(binding, settings))(output, value, 0);
     const { position } = output;
     if (!warmUp.isOver) {
       try {
@@ -71,10 +72,44 @@ export class DatumWriter<T = unknown> {
     }
   }
 
-  /** @internal Undefined while closures are used. */
-  compileWhole(): EncodeWhole | undefined {
+  /** @internal The value's bytes, after any of a frame's own. */
+  encode(value: T, prefix: Uint8Array | undefined): Uint8Array {
+    let isBorrowing = false;
+    try {
+      const encodeWhole = this.encodeWhole ?? this.compileWhole();
+      if (!encodeWhole || borrowed.encoder) return this.encodeBorrowing(value, prefix);
+      borrowed.encoder = isBorrowing = true;
+      const bytes = encodeWhole(value, prefix);
+      borrowed.encoder = false;
+      return bytes;
+    } catch (error) {
+      if (isBorrowing) {
+        borrowed.encoder = false;
+        sharedEncoder.discard();
+      }
+      throw this.explain(value, error, this.settings.replacesInvalidText);
+    }
+  }
+
+  /** Undefined while closures are used. */
+  private compileWhole(): EncodeWhole | undefined {
     if (!this.warmUp.isOver) return undefined;
     return (this.encodeWhole = compileWholeWriter(this.binding, this.settings).run);
+  }
+
+  /** For closures, and for a call from within another. */
+  private encodeBorrowing(value: T, prefix: Uint8Array | undefined): Uint8Array {
+    const output = borrowEncoder(this.settings);
+    try {
+      if (prefix) output.writeFixed(prefix);
+      this.run(output, value, 0);
+      return output.finish();
+    } catch (error) {
+      output.discard();
+      throw error;
+    } finally {
+      giveBackEncoder(output);
+    }
   }
 
   /** @internal Works out why and where `run` failed. */

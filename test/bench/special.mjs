@@ -199,7 +199,8 @@ async function jsonAndValidation() {
   };
 }
 
-async function firstUse() {
+/** From a schema's JSON to the end of this many calls of `encode`. */
+async function firstUse(calls) {
   const workloads = loadWorkloads(1).map(({ schema, records }) => ({
     text: JSON.stringify(schema),
     value: records[0],
@@ -208,12 +209,14 @@ async function firstUse() {
   // A new name each time, so that no cache of ours, avsc's or V8's has seen the schema.
   const fresh = (text) => text.replaceAll(/"record","name":"/g, `$&N${count++}`);
   const time = await race({
-    avsc: overInputs(workloads, ({ text, value }) =>
-      avsc.Type.forSchema(JSON.parse(fresh(text))).toBuffer(value),
-    ),
-    plain: overInputs(workloads, ({ text, value }) =>
-      Avro.codec(JSON.parse(fresh(text))).encode(value),
-    ),
+    avsc: overInputs(workloads, ({ text, value }) => {
+      const type = avsc.Type.forSchema(JSON.parse(fresh(text)));
+      return Array.from({ length: calls }, () => type.toBuffer(value));
+    }),
+    plain: overInputs(workloads, ({ text, value }) => {
+      const codec = Avro.codec(JSON.parse(fresh(text)));
+      return Array.from({ length: calls }, () => codec.encode(value));
+    }),
   });
   return [undefined, time.avsc / time.plain];
 }
@@ -228,5 +231,6 @@ export async function run(results) {
   results.add('encoding Avro JSON', 1.5, print);
   results.add('decoding Avro JSON', 1, parse);
   results.add('validating, against isValid', 0.8, validate);
-  results.add('parse, compile and first encode', 0.7, await firstUse());
+  results.add('parsing a schema and encoding once', 0.9, await firstUse(1));
+  results.add('the same with 100 values, for which code is generated', 0.7, await firstUse(100));
 }

@@ -37,7 +37,7 @@ class MessageCompiler extends ReadCompiler {
   compileMessage(): Compiled<DecodeSmall> {
     return this.wholeMain(
       'source, pos, allowsTrailingBytes',
-      () => `const end = source.length;
+      () => `const end = source.length | 0;
         ${this.readsInPlace ? 'const bytes = source;' : this.load()}
         let value;
         ${this.wholeMessage(this.plan)}

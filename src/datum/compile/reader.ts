@@ -26,6 +26,8 @@ export function compileReader(
 /** Each emitter gives statements that read one value and assign it to `target`. */
 export class ReadCompiler extends BinaryEmitter {
   private hasLocalWindow = false;
+  /** Whether the next field is skipped. Its text is then not worth a search. */
+  private isBeforeSkip = false;
 
   compile<F>(plan: Plan): Compiled<F> {
     return this.main(() => this.emit(plan, 'value', 0));
@@ -124,8 +126,9 @@ export class ReadCompiler extends BinaryEmitter {
   /** How far to look for the end of ASCII. What follows one datum of many is not worth much of a search. */
   private searchLimit(isWholeMessage: boolean): string {
     // Only the shared decoder is sure to have room for a word after its input.
-    const ends = ['end', ...(this.isShared ? [] : ['bytes.length - 3'])];
-    return `Math.min(${[...ends, ...(isWholeMessage ? [] : [`n + ${LOOK_AHEAD}`])].join(', ')})`;
+    const end = this.isShared ? 'end' : 'Math.min(end, bytes.length - 3)';
+    if (this.isBeforeSkip) return `Math.min(${end}, n)`;
+    return isWholeMessage ? end : `Math.min(${end}, n + ${LOOK_AHEAD})`;
   }
 
   /** An `if` and its `else`, for a way to read a string that is tried first. */
@@ -183,11 +186,12 @@ export class ReadCompiler extends BinaryEmitter {
     const isWide = steps.length > FIELDS_PER_FUNCTION;
     const list = program.name('values');
     const locals = isWide ? [] : binding.fields.map(() => program.name('field'));
-    const readFields = this.fields(steps, list, level, (step, values, at) =>
-      'skip' in step
+    const readFields = this.fields([...steps.entries()], list, level, ([i, step], values, at) => {
+      this.isBeforeSkip = 'skip' in (steps[i + 1] ?? {});
+      return 'skip' in step
         ? this.skip(step.skip, at + 1)
-        : this.emit(step.plan, locals[step.index] ?? `${values}[${step.index}]`, at + 1),
-    );
+        : this.emit(step.plan, locals[step.index] ?? `${values}[${step.index}]`, at + 1);
+    });
     return `${this.countEmptyItems(emptyFields)}
       let ${[isWide ? `${list} = Array(${binding.fields.length})` : list, ...locals].join(', ')};
       ${readFields}

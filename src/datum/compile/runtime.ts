@@ -67,11 +67,15 @@ export function countEmptyItems(input: reading.Input, count: number): void {
   reading.countEmptyItems(input, count);
 }
 
-/** V8 stores an array of doubles in its own way. Cutting one from this spares it a conversion. */
+/** V8 stores an array of doubles in its own way. Copying one spares it a conversion. */
 let doubles: number[] | undefined;
+/** A whole array is copied faster than a part of one, so each short length has its own. */
+const doublesByLength: number[][] = /* @__PURE__ */ new Array<number[]>(129);
 
 export function newDoubles(count: number): number[] {
-  return (doubles ??= Array.from({ length: 4096 }, () => 0.5)).slice(0, count);
+  doubles ??= Array.from({ length: 4096 }, () => 0.5);
+  if (count > 128) return doubles.slice(0, count);
+  return (doublesByLength[count] ??= doubles.slice(0, count)).slice();
 }
 
 /** Writes bytes of a known `size`, or with none their length and then them. */

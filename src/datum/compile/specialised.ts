@@ -1,4 +1,4 @@
-// Small functions that V8 runs faster in many copies, each of which meets one kind of argument.
+// Small functions that V8 runs faster in many copies, each of which meets one kind of value.
 
 import { memo } from '../../support/caches.js';
 import type { RecordBinding } from '../plan/binding.js';

@@ -9,28 +9,27 @@ const LEAST_BYTES_PER_DATUM = 256;
 
 /**
  * Decides when a reader or a writer changes from closures to generated code. Generating it takes as
- * long as a thousand calls, which a type that is seldom used never earns back.
+ * long as hundreds of calls, which a type that is seldom used never earns back.
  */
 export class WarmUp {
   readonly compiles: boolean;
-  private bytesLeft: number;
+  private bytesLeft = WARM_UP.bytes;
 
   constructor({ compile }: Settings) {
     this.compiles = compile && canGenerateCode();
-    this.bytesLeft = this.compiles ? WARM_UP.bytes : Infinity;
   }
 
   get isOver(): boolean {
-    return this.bytesLeft <= 0;
+    return this.compiles && this.bytesLeft <= 0;
   }
 
   count(bytes: number): void {
     this.bytesLeft -= Math.max(bytes, LEAST_BYTES_PER_DATUM);
   }
 
-  /** Ends it after a failure that generated code may not have, because that needs less of the stack. Throws any other. */
+  /** Ends it if closures met a limit, because generated code needs less of the stack. Throws any other error. */
   endFor(error: unknown): void {
-    if (!this.compiles || withPath(error, '', 'INVALID_VALUE').code !== 'LIMIT_EXCEEDED') {
+    if (withPath(error, '', 'INVALID_VALUE').code !== 'LIMIT_EXCEEDED') {
       throw error;
     }
     this.bytesLeft = 0;

@@ -76,7 +76,7 @@ export class WriteCompiler extends BinaryEmitter {
     return this.wholeMain(
       'value, prefix',
       () => `output.replacesInvalidText = ${this.settings.replacesInvalidText};
-        if (prefix) output.writeFixed(prefix);
+        if (prefix !== undefined) output.writeFixed(prefix);
         ${this.takeOutput()}
         ${this.datum(binding)}
         output.cursor = at;

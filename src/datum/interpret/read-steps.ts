@@ -63,8 +63,7 @@ export function arrayReader<I extends Input>(
 ): ReadStep<I> {
   return (input, depth) => {
     checkDepth(depth, maxDepth);
-    // After one array of objects, a literal would box the doubles of every other.
-    const array = Array<unknown>();
+    const array: unknown[] = [];
     for (let count; (count = readBlockCount(input, itemSize)) > 0;) {
       try {
         while (count-- > 0) array.push(readItem(input, depth + 1));

@@ -2,7 +2,7 @@ import type { BinaryDecoder } from '../../binary/decoder.js';
 import { canGenerateCode } from '../compile/program.js';
 import { blankClassOf } from '../compile/specialised.js';
 import type { RecordBinding } from '../plan/binding.js';
-import type { Plan, Read, RecordPlan, ScalarPlan } from '../plan/plan.js';
+import type { ArrayPlan, Plan, Read, RecordPlan, ScalarPlan } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
 import { recordBuilder } from '../values.js';
 import {
@@ -45,6 +45,7 @@ class ReadInterpreter {
 
   constructor(
     private readonly maxDepth: number,
+    /** Whether generated code takes over later. Values are then made so that V8 finds them alike. */
     private readonly compiles: boolean,
   ) {
     this.skippers = new Skippers(maxDepth);
@@ -61,7 +62,7 @@ class ReadInterpreter {
       case 'union':
         return unionReader(plan.branches.map((branch) => this.reader(branch)));
       case 'array':
-        return arrayReader(this.reader(plan.items), plan.itemSize, this.maxDepth);
+        return this.array(plan);
       case 'map':
         return mapReader(this.reader(plan.values), plan.itemSize, this.maxDepth, plan.asMap);
       case 'record':
@@ -75,6 +76,13 @@ class ReadInterpreter {
       case 'refusal':
         return refusingReader(plan.reason);
     }
+  }
+
+  private array({ items, itemSize }: ArrayPlan): Read {
+    const read = arrayReader(this.reader(items), itemSize, this.maxDepth);
+    if (!this.compiles || items.kind !== 'scalar') return read;
+    // A copy holds numbers unboxed, as generated code does. Code that met both kinds would box them all.
+    return (input, depth) => (read(input, depth) as unknown[]).map((item) => item);
   }
 
   private record(plan: RecordPlan): Read {

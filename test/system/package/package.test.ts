@@ -79,5 +79,5 @@ it('bundles its main entry point for a browser, with two dependencies and within
     'reflect-metadata',
   ]);
   // The size that docs/performance.md states, with a little room.
-  expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThan(79_500);
+  expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThan(80_500);
 });
