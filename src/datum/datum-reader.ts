@@ -38,7 +38,7 @@ export class DatumReader<T = unknown> {
       try {
         return this.interpreter(input, 0);
       } catch (error) {
-        warmUp.endFor(error);
+        warmUp.endForLimit(error);
         input.seek(position);
         input.emptyItems = emptyItems;
       }

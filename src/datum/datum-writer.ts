@@ -31,7 +31,7 @@ export class DatumWriter<T = unknown> {
         (this.interpreted ??= interpretBinding(binding, settings))(output, value, 0);
         return warmUp.count(output.position - position);
       } catch (error) {
-        warmUp.endFor(error);
+        warmUp.endForLimit(error);
         output.seek(position);
       }
     }
@@ -48,6 +48,7 @@ export class DatumWriter<T = unknown> {
     } catch (error) {
       throw locate(error, 'INVALID_SCHEMA');
     }
+    this.warmUp.endForUnionsIn(this.binding);
   }
 
   /** The generated code, or undefined where closures are used. It is made afresh each time. */

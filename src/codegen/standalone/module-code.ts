@@ -1,5 +1,5 @@
 import { indent, literal, Program } from '../../datum/compile/program.js';
-import type { Binding } from '../../datum/plan/binding.js';
+import { bindingsWithin, type Binding } from '../../datum/plan/binding.js';
 import { CHOSEN } from '../../datum/unions/branches.js';
 import { builtInLogicalType } from '../../logical/built-in.js';
 import { unitOf } from '../../logical/calendar.js';
@@ -138,18 +138,6 @@ export class ModuleCode extends Program {
     for (const helper of this.helpers) if (code.includes(`${helper}(`)) this.imports.add(helper);
     return indent(withTypes(code));
   }
-}
-
-function bindingsWithin(root: Binding): Set<Binding> {
-  // A Set's iterator reaches what is added on the way.
-  const all = new Set([root]);
-  for (const binding of all) {
-    if (binding.kind === 'array') all.add(binding.items);
-    if (binding.kind === 'map') all.add(binding.values);
-    if (binding.kind === 'union') for (const branch of binding.branches) all.add(branch);
-    if (binding.kind === 'record') for (const field of binding.fields) all.add(field.binding);
-  }
-  return all;
 }
 
 function dataOf(value: unknown): string {

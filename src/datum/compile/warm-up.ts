@@ -1,5 +1,7 @@
 import { withPath } from '../../support/errors.js';
+import { bindingsWithin, type Binding } from '../plan/binding.js';
 import type { Settings } from '../settings.js';
+import { UnionTable } from '../unions/union-table.js';
 import { canGenerateCode } from './program.js';
 
 /** How much of a type's data goes through closures first. Tests set it to 0, to reach generated code. */
@@ -27,8 +29,15 @@ export class WarmUp {
     this.bytesLeft -= Math.max(bytes, LEAST_BYTES_PER_DATUM);
   }
 
+  /** Ends it if a writer must choose among branches, at which closures are ten times slower or more. */
+  endForUnionsIn(root: Binding): void {
+    for (const binding of bindingsWithin(root)) {
+      if (binding.kind === 'union' && UnionTable.of(binding).soleIndex < 0) this.bytesLeft = 0;
+    }
+  }
+
   /** Ends it if closures met a limit, because generated code needs less of the stack. Throws any other error. */
-  endFor(error: unknown): void {
+  endForLimit(error: unknown): void {
     if (withPath(error, '', 'INVALID_VALUE').code !== 'LIMIT_EXCEEDED') {
       throw error;
     }

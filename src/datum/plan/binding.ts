@@ -96,3 +96,16 @@ export const WRITE_METHODS = {
 
 /** Checks and writes one value. `depth` is the number of records, arrays and maps around it. */
 export type Write = (output: BinaryEncoder, value: unknown, depth: number) => void;
+
+/** A binding and all those inside it. */
+export function bindingsWithin(root: Binding): Set<Binding> {
+  // A Set's iterator reaches what is added on the way.
+  const all = new Set([root]);
+  for (const binding of all) {
+    if (binding.kind === 'array') all.add(binding.items);
+    if (binding.kind === 'map') all.add(binding.values);
+    if (binding.kind === 'union') for (const branch of binding.branches) all.add(branch);
+    if (binding.kind === 'record') for (const field of binding.fields) all.add(field.binding);
+  }
+  return all;
+}

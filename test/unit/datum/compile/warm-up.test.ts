@@ -87,19 +87,21 @@ it('does not hide a failure that would not happen again', () => {
   expect(() => codec.encode(value)).toThrow('not loaded');
 });
 
-it.each([
-  [1000, {}],
-  [4000, { limits: { depth: 4000 } }],
-])('handles %i levels at the first call, which closures have no stack for', (depth, options) => {
-  const schema = record('Link', { next: ['null', 'Link', record('End', { code: 'int' })] });
+it('writes a union of records with generated code from the start', () => {
+  const events = [record('Opened', { by: 'string' }), record('Closed', { at: 'int' })];
+  const codec = Avro.codec(record('Log', { events: array(events) }));
+  expect(generatedBy(() => codec.encode({ events: [{ at: 1 }] }))).toEqual(['writer']);
+});
+
+it('takes over at the first call from closures that run out of stack', () => {
+  const depth = 3200;
+  const codec = Avro.codec<any>(record('Link', { next: ['null', 'Link'] }), { limits: { depth } });
   let value: unknown = null;
   for (let level = 0; level < depth; level++) value = { next: value };
   const expected = `${'02'.repeat(depth - 1)}00`;
-  expect(hex(Avro.codec(schema, options).encode(value))).toBe(expected);
+  expect(hex(codec.encode(value))).toBe(expected);
   let levels = 0;
-  for (let link = Avro.decode<any>(schema, bytes(expected), options); link; link = link.next) {
-    levels++;
-  }
+  for (let link = codec.decode(bytes(expected)); link; link = link.next) levels++;
   expect(levels).toBe(depth);
 });
 
